@@ -1,6 +1,8 @@
 """The arrows of docs/reference/architecture.md point one way, and the wheel holds every package."""
 
+import os
 import shutil
+import site
 import subprocess
 import sys
 import zipfile
@@ -48,6 +50,17 @@ def test_an_import_against_the_layers_is_caught(wheel, tmp_path):
     report = lint_imports(tmp_path).stdout
     for folder, imported in wrong.items():
         assert f"cddopt.{folder}.wrong -> cddopt.{imported}" in report
+
+
+def test_the_readme_runs_in_the_root_of_a_clone_beside_an_installed_wheel(wheel):
+    example = (ROOT / "README.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    # -S leaves out the hook of an editable install, which would find the methods by itself.
+    paths = os.pathsep.join([str(wheel), *site.getsitepackages()])
+    command = [sys.executable, "-S", "-c", example]
+    done = subprocess.run(
+        command, cwd=ROOT, env={**os.environ, "PYTHONPATH": paths}, capture_output=True, text=True
+    )
+    assert done.stdout.startswith("optimal 37 "), done.stderr
 
 
 def test_the_wheel_and_the_citation_state_the_licence_and_the_version(wheel):
