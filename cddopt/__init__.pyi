@@ -3,7 +3,7 @@ from .certificate.verification import Verification as Verification
 from .certificate.verification import verify as verify
 from .engine.certifying import Verdict as Verdict
 from .engine.certifying import certify as certify
-from .engine.certifying import certify_claims as certify_claims
+from .engine.claims import certify_claims as certify_claims
 from .engine.formulations import cpsat_model as cpsat_model
 from .engine.formulations import export as export
 from .engine.formulations import pulp_model as pulp_model

@@ -1,7 +1,6 @@
 """`cddopt certify`."""
 
 import sys
-from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +9,11 @@ import click
 from ..core.parameters import parse_settings
 from ..errors import InfeasibleError, InputError
 from . import options
-from .console import notice, percent, print_fields, print_json, print_table, progress, say
+from .claims import judge_table
+from .console import notice, percent, print_fields, print_json, progress
 
 if TYPE_CHECKING:
     from ..engine.certifying import Verdict
-    from ..files.claims.naming import Target
-    from ..instance import Instance
 
 
 @click.command(short_help="Judge a claimed value, schedule, heuristic or results table.")
@@ -24,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--schedule", metavar="FILE", help="A job order, or a table with start or end times.")
 @click.option("--method", metavar="NAME", help="A heuristic to run and judge.")
 @options.program
-@click.option("--claims", metavar="FILE", help="A results table: judge every value in it.")
+@click.option("--claims", metavar="FILE", help="A results table, about INSTANCE if it names none.")
 @click.option(
     "--claim-columns", metavar="NAMES", help="Judge only these columns of --claims, such as VNS,Tabu."
 )
@@ -70,12 +68,14 @@ def certify(
         )
     if method is None and (iterations is not None or seed or settings):
         raise InputError("--iterations, --seed and --set belong to the heuristic that --method names.")
-    if (source is None) == (claims is None):
-        raise InputError("Give an INSTANCE with --value, --schedule or --method, and none with --claims.")
+    if source is None and claims is None:
+        raise InputError("Give an INSTANCE with --value, --schedule, --method or --program.")
     if claims is None and claim_columns is not None:
         raise InputError("--claim-columns names columns of the table that --claims gives.")
     if claims is not None:
-        verdicts = _judge_table(claims, claim_columns, against, time_limit, certificate, as_json, reading)
+        verdicts = judge_table(
+            claims, source, claim_columns, against, time_limit, certificate, as_json, reading
+        )
         sys.exit(int(any(verdict.refuted for verdict in verdicts)))
 
     from ..core.decimals import exact
@@ -145,75 +145,4 @@ def _print_one(verdict: "Verdict", against: str, as_json: bool) -> None:
             "gap": None if verdict.claimed is None else percent(verdict.gap_percent),
             "proof": verdict.proof,
         }
-    )
-
-
-def _stem(target: "Target", instance: "Instance") -> str:
-    """Name a certificate after its instance's file, unless the claim picks one problem out of that."""
-    from pathlib import Path
-
-    if target.k or target.h or target.due_date or instance.name.endswith(f"-k{target.number}"):
-        return instance.name
-    return Path(target.source).stem if options.is_file(target.source) else target.source
-
-
-def _judge_table(
-    table: str,
-    columns: str | None,
-    against: str,
-    time_limit: float | None,
-    certificate: str | None,
-    as_json: bool,
-    reading: dict[str, Any],
-) -> "list[Verdict]":
-    from ..engine.certifying import Goal, instances_of, judge_claims
-    from ..files.claims.reader import read_claims
-    from .certificates import certificate_paths
-
-    claims = read_claims(table, sheet=reading.pop("sheet"), decimal=reading.pop("decimal"), columns=columns)
-    instances = instances_of(claims, reading)
-    stems = {id(instance): _stem(target, instance) for target, instance in instances.items()}
-    paths = dict(
-        zip(stems, certificate_paths(certificate and f"{certificate}/", [*stems.values()]), strict=True)
-    )
-    options.keep_apart([table, *(target.source for target in instances)], paths.values())
-    verdicts: list[Verdict] = []
-    proofs: dict[int, str | None] = {}
-    try:
-        with progress("Judging", len(claims)) as advance:
-            for claim, verdict in judge_claims(
-                claims, instances, Goal(against, time_limit, bool(certificate))
-            ):
-                if (key := id(instances[claim.target])) in paths:
-                    proofs[key] = _saved(verdict, paths.pop(key)).proof
-                    for note in verdict.notes:
-                        notice(f"{verdict.instance}: {note}")
-                verdict = replace(verdict, proof=proofs[key])
-                verdicts.append(verdict)
-                if as_json:
-                    print_json(verdict.to_dict())
-                advance()
-    finally:
-        if verdicts and not as_json:
-            _print_many(verdicts)
-    return verdicts
-
-
-def _print_many(verdicts: "list[Verdict]") -> None:
-    print_table(
-        ("instance", "source", "claimed", "verdict", "lower bound", "best known", "gap"),
-        [
-            (v.instance, v.source, v.claimed, v.verdict, v.lower_bound, v.best_known, percent(v.gap_percent))
-            for v in verdicts
-        ],
-        text=("instance", "source", "verdict"),
-    )
-    kinds = ("optimal", "suboptimal", "impossible", "undecided")
-    counts = Counter((verdict.source, verdict.verdict) for verdict in verdicts)
-    rows = {v.source: [counts[v.source, kind] for kind in kinds] for v in verdicts}
-    say()
-    print_table(
-        ("source", "values", *kinds),
-        [(source, sum(row), *row) for source, row in rows.items()],
-        text=("source",),
     )

@@ -8,7 +8,7 @@ import pytest
 from oracle import CLASSES, random_instances
 
 from cddopt import InputError
-from cddopt.engine.certifying import instances_of
+from cddopt.engine.claims import instances_of
 from cddopt.files.claims.reader import read_claims
 from cddopt.files.instances.reader import read_instances
 from cddopt.files.schedules.reader import read_schedule

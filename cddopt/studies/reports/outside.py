@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.decimals import Number
-from ...engine.certifying import instances_of
+from ...engine.claims import instances_of
 from ...engine.programs import order_in
 from ...errors import InfeasibleError, InputError
 from ...files.claims.reader import Claim, read_claims
