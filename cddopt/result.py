@@ -44,6 +44,8 @@ class Result:
         What else the method has to say, such as that it met a limit.
     moves
         How many moves a paper's heuristic priced: its effort, the same on any machine. Otherwise None.
+    overrun
+        How many seconds after the time limit the schedule arrived. 0 if it came in time.
     """
 
     method: str
@@ -58,6 +60,7 @@ class Result:
     _make_certificate: Callable[[], dict[str, Any]] = field(compare=False)
     _instance: Instance = field(compare=False)
     moves: int | None = None
+    overrun: float = 0.0
 
     @property
     def instance(self) -> Instance:
@@ -109,6 +112,7 @@ class Result:
             "gap_percent": self.gap_percent,
             "proof": self.proof,
             "seconds": round(self.seconds, 6),
+            **({"overrun": self.overrun} if self.overrun else {}),
             "schedule": None if self.schedule is None else self.schedule.rows(),
         }
 

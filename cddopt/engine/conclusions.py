@@ -40,6 +40,7 @@ def result_of(run: Run, name: str, settings: Any, proves: bool) -> Result:
     if proves and stopped and not run.closed:
         notes.append(f"Stopped at the time limit of {run.time_limit:g} s; --time-limit changes it.")
     spare_time = 0 if run.interrupted or run.proven else (run.time_limit or 0) - seconds
+    late = 0 if run.time_limit is None or not trace else trace[-1][0] - run.began - run.time_limit
     return Result(
         method=name,
         schedule=schedule,
@@ -50,6 +51,7 @@ def result_of(run: Run, name: str, settings: Any, proves: bool) -> Result:
         seconds=seconds,
         iterations=findings.iterations,
         moves=findings.moves,
+        overrun=round(max(0.0, late), 6),
         trace=tuple(
             TracePoint(max(0.0, at - run.began), step, plain(cost * unit)) for at, step, cost in trace
         ),

@@ -106,6 +106,7 @@ def _run(trial: Trial, method: Any) -> Record:
             if result.notes and (setup.shipped or result.schedule is None)
             else {}
         ),
+        **({"overrun": result.overrun} if result.overrun else {}),
         **({} if mean is None else {"mean_tardiness": mean}),
     )
 

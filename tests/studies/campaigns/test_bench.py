@@ -137,6 +137,13 @@ def test_a_function_that_ignores_the_time_limit_is_stopped(lines):
     assert "ignored the time limit" in lines()[0]["error"]
 
 
+def test_a_late_return_is_recorded_with_its_overrun(in_process, lines):
+    bench(ONE, [Variant("own.py:slow", "late", time_limit=0.01), "own.py:slow"], time_limit=30)
+    late, punctual = lines()
+    assert late["overrun"] == pytest.approx(late["trace"][-1][0] - 0.01, abs=1e-5) and late["overrun"] >= 0.03
+    assert "overrun" not in punctual and late["objective"] == punctual["objective"]
+
+
 def test_a_worker_keeps_to_one_thread(monkeypatch):
     monkeypatch.setenv("CDDOPT_THREADS", "4")
     assert bench(ONE, "own.py:one_thread").failures == {}
