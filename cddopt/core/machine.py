@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -16,7 +17,7 @@ _NO_LIMIT = 2**62  # Version 1 of cgroups writes nearly 2^63 for none.
 def cores() -> int:
     """Return the number of cores that this process may keep busy."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([count, *_core_limits(_ROOT)])
+    return min([count, _slurm("CPUS_ON_NODE") or count, *_core_limits(_ROOT)])
 
 
 def threads() -> int:
@@ -34,12 +35,28 @@ def memory_budget() -> int:
 
     room = [psutil.virtual_memory().available]
     room += [limit - _memory_held(group) for group, limit in _memory_limits(_ROOT)]
+    room += [limit - psutil.Process().memory_info().rss for limit in _memory_granted() if limit]
     if hasattr(psutil, "RLIMIT_AS"):
         process = psutil.Process()
         cap = process.rlimit(psutil.RLIMIT_AS)[0]
         if cap != psutil.RLIM_INFINITY:
             room.append(cap - process.memory_info().vms)
     return max(0, min(room)) // 2
+
+
+def _memory_granted() -> Iterator[int | None]:
+    """Yield the bytes beyond which SLURM or Dask kills this process, with or without a cgroup. 0 is all."""
+    yield 2**20 * _slurm("MEM_PER_NODE")
+    yield 2**20 * _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") or _slurm("CPUS_PER_TASK") or 1)
+    yield 2**20 * _slurm("MEM_PER_GPU") * (_slurm("GPUS_ON_NODE") or 1)
+    # Dask's public get_worker() answers only in a task's own thread, and methods start others.
+    workers = getattr(getattr(sys.modules.get("distributed"), "Worker", None), "_instances", ())
+    yield from (worker.memory_manager.memory_limit for worker in workers if worker.status.name != "closed")
+
+
+def _slurm(name: str) -> int:
+    setting = os.environ.get(f"SLURM_{name}", "")
+    return int(setting) if setting.isdecimal() else 0
 
 
 @cache

@@ -41,6 +41,16 @@ def old_slurm(top):
     return OLD_SLURM | {"proc/self/mountinfo": V1.format(top), "proc/self/cgroup": groups}
 
 
+@pytest.fixture(autouse=True)
+def large_node(tmp_path, monkeypatch):
+    monkeypatch.setattr(machine, "_ROOT", tmp_path)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=512 * GB))
+    monkeypatch.delattr(psutil, "RLIMIT_AS", raising=False)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
+    for setting in [name for name in os.environ if name.startswith(("CDDOPT_", "SLURM_"))]:
+        monkeypatch.delenv(setting)
+
+
 @pytest.mark.parametrize(
     ("files", "gigabytes", "cores"),
     [
@@ -56,15 +66,29 @@ def old_slurm(top):
         ({"proc/self/cgroup": "junk\n0::/\n", "sys/fs/cgroup/cpu.max": "1 0\n"}, 256, 64),
     ],
 )
-def test_the_tightest_limit_above_the_process_binds(files, gigabytes, cores, tmp_path, monkeypatch):
+def test_the_tightest_limit_above_the_process_binds(files, gigabytes, cores, tmp_path):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(machine, "_ROOT", tmp_path)
-    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=512 * GB))
-    monkeypatch.delattr(psutil, "RLIMIT_AS", raising=False)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
-    for setting in ("CDDOPT_MEMORY_GB", "CDDOPT_THREADS"):
-        monkeypatch.delenv(setting, raising=False)
     assert machine.memory_budget() == gigabytes * GB
     assert (machine.cores(), machine.threads()) == (cores, min(cores, 8))
+
+
+@pytest.mark.parametrize(
+    ("settings", "mebibytes", "cores"),
+    [
+        ({"MEM_PER_NODE": "4000"}, 4000, 64),
+        ({"MEM_PER_CPU": "1000", "CPUS_ON_NODE": "6", "CPUS_PER_TASK": "2"}, 6000, 6),
+        ({"MEM_PER_CPU": "1000", "CPUS_PER_TASK": "2"}, 2000, 64),
+        ({"MEM_PER_CPU": "1000"}, 1000, 64),
+        ({"MEM_PER_GPU": "1000", "GPUS_ON_NODE": "3"}, 3000, 64),
+        ({"MEM_PER_NODE": "0"}, None, 64),
+        ({"MEM_PER_NODE": "plenty", "CPUS_ON_NODE": ""}, None, 64),
+    ],
+)
+def test_what_slurm_grants_binds_without_a_cgroup(settings, mebibytes, cores, monkeypatch):
+    for name, value in settings.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda process: SimpleNamespace(rss=200 * 2**20))
+    assert machine.memory_budget() == (256 * GB if mebibytes is None else (mebibytes - 200) * 2**19)
+    assert machine.cores() == cores

@@ -150,14 +150,14 @@ def execute(
         if "data" in record:
             described.add(key[:3])
 
-    with journal.locked(path):
+    with journal.locked(path) as held:
         for record in journal.read(path) if path.exists() else ():
             take_note(record)
         missing = [t for key, t in wanted.items() if key not in errors or (retry_failed and errors[key])]
         generated = {key for key, instance in _instances(missing).items() if is_benchmark(instance)}
         before = len(wanted) - len(missing)
         crew.tell(stage, before, len(wanted), None)
-        with journal.appending(path) as append, closing(crew.run(missing)) as finished:
+        with journal.appending(path, held) as append, closing(crew.run(missing)) as finished:
             for done, (trial, outcome) in enumerate(finished, before + 1):
                 record = trial.record(outcome)
                 if trial.key[:2] not in generated and trial.key[:3] not in described:

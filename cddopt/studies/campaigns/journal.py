@@ -3,6 +3,7 @@
 import errno
 import json
 import logging
+import secrets
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
@@ -90,10 +91,14 @@ def read(path: Path) -> Iterator[Record]:
 
 
 @contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Keep other processes from adding to a campaign."""
+def locked(path: Path) -> Iterator[Callable[[], bool]]:
+    """Keep other processes from adding to a campaign. Lend a function that tells whether they still are.
+
+    Every writer takes the lease, since `flock` may work on some nodes only. Where it does work, it
+    refuses a second writer without a wait.
+    """
     with ExitStack() as stack:
-        try:
+        with _writing_to(path):
             if path.is_dir():
                 raise InputError(f"{path} is a folder. A campaign is a file, such as runs.jsonl.")
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -103,46 +108,69 @@ def locked(path: Path) -> Iterator[None]:
             except OSError as error:
                 if error.errno not in _NO_FLOCK:
                     raise
-                stack.enter_context(_leased(path))
-        except Timeout:
-            raise InputError(f"Another process is adding runs to {path}.") from None
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-        yield
+            lease = _leased(path)
+            stack.callback(lease.release)
+        yield lambda: _holds(lease)
 
 
-def _leased(path: Path) -> Any:
-    """Lock without `flock`: by a file that its holder keeps touching, so that a killed job's expires."""
+def _leased(path: Path) -> SoftFileLease:
+    """Lock by a file that its holder keeps touching, so that a killed job's expires."""
     marker = path.with_name(f".{path.name}.lease")
     lease = SoftFileLease(marker, lease_duration=_LEASE_SECONDS, heartbeat_interval=_LEASE_SECONDS / 6)
     try:
-        return lease.acquire(timeout=0.2)
+        lease.acquire(timeout=0.2)
     except Timeout:
         logging.getLogger("cddopt").warning(
             f"Waiting {_LEASE_SECONDS:g} s to see whether the process that left {marker} still runs."
         )
-        return lease.acquire(timeout=1.2 * _LEASE_SECONDS + 0.5)
+        lease.acquire(timeout=1.2 * _LEASE_SECONDS + 0.5)
+    return lease
+
+
+def _holds(lease: SoftFileLease) -> bool:
+    """Look at the file itself: a job that was suspended can write before its next heartbeat tells it."""
+    try:
+        return str(lease.token).encode() in Path(lease.lock_file).read_bytes()
+    except OSError:
+        return False
 
 
 @contextmanager
-def appending(path: Path) -> Iterator[Callable[[Record], None]]:
-    """Lend a function that adds a run to a file which `read` has accepted, or to a new one."""
+def appending(path: Path, held: Callable[[], bool] = lambda: True) -> Iterator[Callable[[Record], None]]:
+    """Lend a function that adds a run to a file which `read` has accepted, or to a new one.
+
+    Once the lock is no longer `held`, the file is another writer's, and is not touched.
+    """
+    lost = f"This process lost its lock on {path}, and has stopped. The same command resumes."
 
     def append(record: Record) -> None:
+        if not held():
+            spare = path.with_suffix(f".{secrets.token_hex(4)}.jsonl")
+            with appending(spare) as keep:
+                keep(record)
+            raise InputError(f"{lost} Its last run is in {spare}.")
         line = memoryview(f"{to_json(record)}\n".encode())
-        try:
+        with _writing_to(path):
             while line:
                 line = line[file.write(line) :]
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
+    if not held():
+        raise InputError(lost)
     with ExitStack() as stack:
-        try:
+        with _writing_to(path):
             file = stack.enter_context(path.open("a+b", buffering=0))
             _mend_last_line(file)
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
         yield append
+
+
+@contextmanager
+def _writing_to(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Timeout:
+        raise InputError(f"Another process is adding runs to {path}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _mend_last_line(file: BinaryIO) -> None:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import threading
 from collections import Counter
@@ -101,3 +102,24 @@ def test_a_wall_time_s_signal_does_not_fail_a_run(here, lines):
     )
     cddopt.bench(["sch10-k1-h0.2", "sch10-k1-h0.4"], "ended.py:run", workers=1)
     assert [run.get("error") for run in lines()] == [None, "its worker died, by signal 15"]
+
+
+def test_the_threads_of_a_worker_share_its_memory_limit(here, monkeypatch, lines):
+    def tell_budget(instance, rng):
+        from cddopt.core import machine
+
+        raise ValueError(machine.memory_budget())
+
+    monkeypatch.delenv("CDDOPT_MEMORY_GB", raising=False)
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        memory_limit=10**9,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        local_directory=str(here),
+    ) as local:
+        cddopt.bench("sch10-k1-h0.2", tell_budget, scheduler=local.scheduler_address)
+    budget = int(re.search(r"ValueError: (\d+)", lines()[0]["error"])[1])
+    assert 10**9 / 8 < budget < 10**9 / 4

@@ -54,3 +54,40 @@ def test_a_killed_job_does_not_block_resuming(host, no_flock, here, in_process):
     subprocess.run([sys.executable, "-c", KILLED_JOB, host], check=True)
     assert (here / ".campaign.jsonl.lease").exists()
     assert bench("sch10-k1", "own.py:shuffle").made == 4
+
+
+@pytest.mark.parametrize("first_has_flock", [True, False])
+def test_nodes_with_and_without_flock_keep_each_other_out(first_has_flock, request, here, monkeypatch):
+    flock = fcntl.flock
+    request.getfixturevalue("no_flock")
+    first, second = (flock, fcntl.flock) if first_has_flock else (fcntl.flock, flock)
+    monkeypatch.setattr(journal, "_LEASE_SECONDS", 1.5)
+    monkeypatch.setattr(fcntl, "flock", first)
+    with journal.locked(here / "campaign.jsonl"):
+        monkeypatch.setattr(fcntl, "flock", second)
+        with pytest.raises(InputError, match="Another process"), journal.locked(here / "campaign.jsonl"):
+            pass
+        monkeypatch.setattr(fcntl, "flock", first)
+
+
+@pytest.mark.parametrize(("done", "kept_apart"), [(0, 0), (2, 1)])
+def test_a_writer_that_lost_its_lease_stops_and_loses_nothing(done, kept_apart, no_flock, here, in_process):
+    path, marker, taken = here / "campaign.jsonl", here / ".campaign.jsonl.lease", {}
+
+    def take_over(progress):
+        """Do as a second job does while the first is suspended, up to the middle of writing a line."""
+        if progress.done == done:
+            marker.unlink()
+            taken["lease"] = journal._leased(path)
+            with path.open("ab") as file:
+                file.write(b'{"format": "cddopt-campaign", "vers')
+            taken["bytes"] = path.read_bytes()
+
+    with pytest.raises(InputError, match="lost its lock") as refusal:
+        bench("sch10-k1", "own.py:shuffle", progress=take_over)
+    assert path.read_bytes() == taken["bytes"] and marker.exists()
+    taken["lease"].release()
+    spares = list(here.glob("campaign.*.jsonl"))
+    assert [len(list(journal.read(spare))) for spare in spares] == [1] * kept_apart
+    assert all(spare.name in str(refusal.value) for spare in spares)
+    assert bench("sch10-k1", "own.py:shuffle").made == 4 - done
