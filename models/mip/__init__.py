@@ -13,7 +13,7 @@ from ..timeindexed.network import Network, check_memory, schedule_columns, textb
 from ..timeindexed.paths import Halted
 from ..timeindexed.reduction import check_pricing, count_surviving, surviving_columns, tighten
 from .external import find_solver, solve_through_pulp
-from .program import Program, make_program, solve_on_highs
+from .program import IntegerProgram, make_program, solve_on_highs
 
 _BYTES_PER_ENTRY = 300  # of the matrix, with the copies and cliques that a solver makes of it
 _BYTES_PER_COLUMN = 2500
@@ -48,7 +48,7 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
             solve_through_pulp(task, program, solver)
 
 
-def _textbook(task: Task) -> Program:
+def _textbook(task: Task) -> IntegerProgram:
     network, offset = textbook_network(task.problem)
     alternative = "Leave reduce=true, or try --method auto."
     columns = textbook_columns(network.problem, [(0, network.horizon)], _BYTES_PER_ENTRY, alternative)
@@ -56,7 +56,7 @@ def _textbook(task: Task) -> Program:
     return make_program(network, columns, capacity_form(network, columns), start, offset)
 
 
-def _reduced(task: Task, parameters: Parameters) -> Program | None:
+def _reduced(task: Task, parameters: Parameters) -> IntegerProgram | None:
     network = Network(task.problem, default_horizon(task.problem))
     check_pricing(network, _ALTERNATIVE)
     pricing = tighten(task, network, parameters.warm_start)

@@ -17,7 +17,7 @@ from cddopt.core.task import Task
 from cddopt.errors import InputError, quote
 
 from ..timeindexed.matrix import Matrix
-from .program import USUAL, Program, Tolerance
+from .program import USUAL, IntegerProgram, Tolerance
 
 _SHORT_NAMES = {
     "cbc": ("PULP_CBC_CMD", "COIN_CMD"),
@@ -54,7 +54,7 @@ def named_rows(matrix: Matrix, names: list[str]) -> Iterator[Any]:
     return zip(names, matrix.by_row(), matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
 
 
-def solve_through_pulp(task: Task, program: Program, solver: str) -> None:
+def solve_through_pulp(task: Task, program: IntegerProgram, solver: str) -> None:
     with tempfile.TemporaryDirectory(prefix="cddopt-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         names = [f"r{row}" for row in range(len(program.matrix.lower))]
@@ -79,7 +79,7 @@ def solve_through_pulp(task: Task, program: Program, solver: str) -> None:
     _report(task, program, solver, answer)
 
 
-def _report(task: Task, program: Program, solver: str, answer: dict[str, Any]) -> None:
+def _report(task: Task, program: IntegerProgram, solver: str, answer: dict[str, Any]) -> None:
     """Take the solver's schedule, and as much of its bound as can be relied on."""
     values = np.zeros(program.matrix.width)
     values[answer["chosen"]] = 1

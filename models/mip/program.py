@@ -34,7 +34,7 @@ USUAL = Tolerance(of_bound=1e-9, per_row=0.0)
 
 
 @dataclass(frozen=True)
-class Program:
+class IntegerProgram:
     """Minimise `offset` + `costs` · x. `costs` and `start` have a value for every variable of the matrix."""
 
     columns: Columns
@@ -77,7 +77,7 @@ class Program:
 
 def make_program(
     network: Network, columns: Columns, matrix: Matrix, schedule: Columns | None, offset: int = 0
-) -> Program:
+) -> IntegerProgram:
     """Take each job's least cost out of the objective, which leaves floating point more digits."""
     problem = network.problem
     costs = columns.costs(problem)
@@ -85,10 +85,10 @@ def make_program(
     np.minimum.at(least, columns.job, costs)
     objective = np.append(costs - least[columns.job], np.zeros(matrix.width - len(costs)))
     start = None if schedule is None else solution(network, columns, matrix, schedule)
-    return Program(columns, matrix, objective, offset + int(least.sum()), start)
+    return IntegerProgram(columns, matrix, objective, offset + int(least.sum()), start)
 
 
-def solve_on_highs(task: Task, program: Program, heuristics: bool) -> None:
+def solve_on_highs(task: Task, program: IntegerProgram, heuristics: bool) -> None:
     """Run HiGHS. Its own `heuristics` only cost time once a local search has polished the start."""
     solver = highs.load(program.matrix, program.costs, binaries=len(program.columns.job))
     if program.start is not None:  # Last, since any change to the model discards it.
