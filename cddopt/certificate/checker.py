@@ -12,8 +12,8 @@ The argument is in docs/methods/certificates.md.
 import json
 import math
 import sys
-from collections.abc import Callable, Iterator
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -31,6 +31,18 @@ MAX_ARCS = 12 * 10**7  # at any one moment
 MAX_WORK = 10**11  # table entries computed in all
 ROW_WORK = 10_000  # what one row of a table counts for, beyond its entries
 UNREACHED = 2**61  # the cost of a state that no choice of jobs reaches
+HUGE = 10**100  # A number has at most 100 digits on either side of the point.
+
+# Any other field is rejected, since it would be a statement that nothing confirms.
+FIELDS = ("format", "version", "instance", "schedule", "objective", "lower_bound", "infeasible", "proof")
+UNITS = ("time_unit", "weight_unit", "scale")
+TREES = ("on_time", "straddling", "opening")
+PROOF_FIELDS = {
+    "sides": (*UNITS, *TREES),
+    "path": (*UNITS, "prices"),
+    "network": (*UNITS, "order", "steps"),
+    "none": (),
+}
 
 Exact = int | Fraction
 Table = NDArray[np.int64]
@@ -73,22 +85,27 @@ def check(certificate: Any) -> Checked:
         raise UnreadableError('it has no "format": "cddopt-certificate"')
     if type(version := certificate.get("version")) is not int or version not in (1, 2):
         raise UnreadableError("its version is not 1 or 2, the only ones that this checker knows")
+    refuse_others(certificate, FIELDS, "the certificate")
     instance, proof = field(certificate, "instance", dict), field(certificate, "proof", dict)
     jobs, cost = read_instance(instance, version), None
+    labels = read_labels(instance, len(jobs.p))
     if version == 1 and proof.get("kind") == "network":
         raise CertificateError('a proof of kind "network" needs version 2')
     if version == 1 or any(certificate.get(key) is not None for key in ("schedule", "objective")):
-        cost = schedule_cost(field(certificate, "schedule", list), read_labels(instance, len(jobs.p)), jobs)
+        cost = schedule_cost(field(certificate, "schedule", list), labels, jobs)
         if number(certificate.get("objective"), "objective") != cost:
             raise CertificateError(f"the schedule costs {text(cost)}, which is not the stated objective")
-    elif certificate.get("infeasible") is True:
+    if "infeasible" in certificate and certificate["infeasible"] is not (cost is None):
+        raise CertificateError('"infeasible" can only be true without a schedule, or false with one')
+    if certificate.get("infeasible"):
+        if certificate.get("lower_bound") is not None:
+            raise CertificateError("a proof that no schedule exists cannot state a lower_bound")
         # Without weights every schedule costs 0. So if none costs that little, there is none.
         free = jobs._replace(alpha=[0] * len(jobs.p), beta=[0] * len(jobs.p))
         if derive_bound(proof, free, claimed=Fraction(1, 10**300)) == 0:
             raise CertificateError("the proof does not show that no schedule exists")
+        whole(jobs.alpha + jobs.beta, number(proof["weight_unit"], "weight_unit"))  # It is stated too.
         return Checked(None, None)
-    if version == 2 and certificate.get("infeasible", False) is not False:
-        raise CertificateError('"infeasible" can only be true, in a certificate without a schedule')
     claimed = number(certificate.get("lower_bound"), "lower_bound")
     if cost is not None and claimed > cost:
         raise CertificateError(f"no proof gives a bound of {text(claimed)}, which is above the cost")
@@ -132,6 +149,11 @@ def field(parent: Any, key: str, kind: type) -> Any:
     return parent[key]
 
 
+def refuse_others(parent: dict[str, Any], known: Iterable[str], what: str) -> None:
+    if unknown := parent.keys() - known:
+        raise CertificateError(f"{what} has a field that no proof accounts for: {unknown.pop()!a:.40}")
+
+
 def number(value: Any, what: str, signed: bool = False) -> Exact:
     """Return a decimal of moderate size, exactly."""
     if type(value) is float:
@@ -143,13 +165,15 @@ def number(value: Any, what: str, signed: bool = False) -> Exact:
         and len(str(value)) <= 200
     ):
         value = Fraction(value)
-    if type(value) not in (int, Fraction) or abs(value) >= 10**100 or (value < 0 and not signed):
+    moderate = type(value) in (int, Fraction) and abs(value) < HUGE and HUGE % value.denominator == 0
+    if not moderate or (value < 0 and not signed):
         raise CertificateError(f"{what} is missing, negative, out of range or not a number")
     return value
 
 
 def text(value: Exact) -> str:
-    return str(value) if value.denominator == 1 else f"{Decimal(value.numerator) / value.denominator:f}"
+    """Return every digit. A sum of products of two numbers has just over 400 at most."""
+    return f"{Context(prec=500).divide(value.numerator, value.denominator):f}"
 
 
 def read_instance(instance: Any, version: int = 2) -> Jobs:
@@ -158,8 +182,9 @@ def read_instance(instance: Any, version: int = 2) -> Jobs:
         raise UnreadableError(f"it has more than the limit of {MAX_JOBS:,} jobs")
     windows = {"due_from": instance.get("due"), "release": 0, "deadline": None}  # with their defaults
     known = {"name", "labels", "p", "alpha", "beta", "due", "idle", *(windows if version > 1 else ())}
-    if unknown := set(instance) - known:
-        raise CertificateError(f"the instance has a field that no proof accounts for: {unknown.pop()!a:.40}")
+    refuse_others(instance, known, "the instance")
+    if not isinstance(instance.get("name", ""), str):
+        raise CertificateError("the instance's name is not text")
 
     def column(key: str) -> list[Any]:
         values = instance.get(key, windows.get(key))
@@ -197,6 +222,7 @@ def schedule_cost(rows: list[Any], waiting: dict[int | str, int], jobs: Jobs) ->
         if type(label) not in (int, str) or label not in waiting:
             raise CertificateError("the schedule has a job that is unknown or appears twice")
         job, name = waiting.pop(label), f"job {label!a:.40}"
+        refuse_others(row, ("job", "start", "end"), name)
         start, end = number(row.get("start"), "a start"), number(row.get("end"), "an end")
         if end - start != jobs.p[job]:
             raise CertificateError(f"{name} does not run for its processing time")
@@ -219,10 +245,11 @@ def schedule_cost(rows: list[Any], waiting: dict[int | str, int], jobs: Jobs) ->
 def derive_bound(proof: Any, jobs: Jobs, claimed: Exact) -> Exact:
     """Return the lower bound that a proof establishes. One of kind "network" only confirms the `claimed`."""
     kind = field(proof, "kind", str)
+    if kind not in PROOF_FIELDS:
+        raise CertificateError('the kind of proof is not "sides", "path", "network" or "none"')
+    refuse_others(proof, ("kind", *PROOF_FIELDS[kind]), f'a proof of kind "{kind}"')
     if kind == "none":
         return 0
-    if kind not in ("sides", "path", "network"):
-        raise CertificateError('the kind of proof is not "sides", "path", "network" or "none"')
     time_unit, weight_unit = (number(proof.get(key), key) for key in ("time_unit", "weight_unit"))
     scale = field(proof, "scale", int)
     if not 1 <= scale <= 2**40:
@@ -307,7 +334,6 @@ def read_prices(parent: Any, n: int, key: str = "prices") -> list[int]:
 
 # Proofs of kind "sides", for a common due date or due window
 
-TREES = ("on_time", "straddling", "opening")
 SIDES = "EWST"  # in the order of time: early, within the window, straddling its end, tardy
 
 
@@ -329,6 +355,8 @@ def sides_bound(jobs: Jobs, proof: Any, scale: int) -> int:
         cases["straddling"] = dict.fromkeys("EWST", 0)
     if jobs.waits and 0 < opens < closes:
         cases["opening"] = {"E": opens, **dict.fromkeys("TSW", opens + total)}
+    if any(proof.get(case, []) != [] for case in TREES if case not in cases):
+        raise CertificateError("the proof has a tree for a case that this instance does not have")
     bounds = []
     for case, anchors in cases.items():
         sides = "".join(side for side in SIDES if side in anchors and (side != "W" or opens < closes))
@@ -361,7 +389,9 @@ def leaves(jobs: Jobs, nodes: list[Any], sides: str) -> Iterator[tuple[list[str]
         if not cases:
             raise CertificateError("a tree has more nodes than branches")
         allowed = cases.pop()
-        if type(node) is not dict or "branch" not in node:
+        if type(node) is not dict or len(node) != 1:
+            raise CertificateError('a node of a tree is not one "branch" or one "prices"')
+        if "branch" not in node:
             yield allowed, read_prices(node, len(data))
             continue
         job = field(node, "branch", int) - 1
@@ -520,7 +550,7 @@ def path_bound(jobs: Jobs, proof: Any, scale: int) -> int:
 # Proofs of kind "network", for any instance
 
 
-class Network(NamedTuple):
+class ProofNetwork(NamedTuple):
     """Nodes, from the source to the sink, and arcs from `tail` to `head`, in order of their head's end."""
 
     job: Any
@@ -577,7 +607,7 @@ def read_steps(proof: Any, n: int) -> list[tuple[str, Any]]:
     return steps
 
 
-def join(timeline: Timeline, rank: Table, limit: int, allow: Callable[[int], None]) -> Network:
+def join(timeline: Timeline, rank: Table, limit: int, allow: Callable[[int], None]) -> ProofNetwork:
     """Join the nodes that are left by arcs, but not where the limit or the swap rule forbids it."""
     assert timeline.deleted is not None
     n, p, everyone, after = timeline.n, timeline.p, timeline.everyone, timeline.sweep(backward=True)
@@ -616,10 +646,10 @@ def join(timeline: Timeline, rank: Table, limit: int, allow: Callable[[int], Non
     last = np.flatnonzero(end == timeline.horizon)
     tail, head = np.hstack([*links, np.array([last, np.full(len(last), nodes)], dtype=np.int32)])
     allow(len(tail))
-    return Network(job, end, tail, head)
+    return ProofNetwork(job, end, tail, head)
 
 
-def prune(network: Network, value: Table, limit: int) -> Network:
+def prune(network: ProofNetwork, value: Table, limit: int) -> ProofNetwork:
     """Keep the arcs that lie on a path within `limit`, given each node's value."""
     job, end, tail, head = network
     value[[0, -1]] = 0
@@ -640,17 +670,17 @@ def prune(network: Network, value: Table, limit: int) -> Network:
     used = np.zeros(len(job), dtype=bool)
     used[tail] = used[head] = used[0] = used[-1] = True
     renamed = np.cumsum(used, dtype=np.int32) - 1
-    return Network(job[used], end[used], renamed[tail], renamed[head])
+    return ProofNetwork(job[used], end[used], renamed[tail], renamed[head])
 
 
-def split(network: Network, chosen: int) -> Network:
+def split(network: ProofNetwork, chosen: int) -> ProofNetwork:
     """Make node v into 2v, before the chosen job has run, and 2v + 1. The sink comes after it."""
     job, end, tail, head = network
     tails, heads = (np.column_stack([2 * nodes, 2 * nodes + 1]) for nodes in (tail, head))
     runs = (job == chosen)[head]
     tails[runs, 1] -= 1  # An arc into the chosen job leads from before to after, and has no second copy.
     kept = np.column_stack([~runs, np.ones_like(runs)])
-    return Network(job.repeat(2), end.repeat(2), tails[kept], heads[kept])
+    return ProofNetwork(job.repeat(2), end.repeat(2), tails[kept], heads[kept])
 
 
 def verdict(cost: Exact | None, bound: Exact | None) -> str:

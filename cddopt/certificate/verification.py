@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,10 @@ class Verification:
     @property
     def optimal(self) -> bool:
         """Whether the certificate's schedule is proven optimal."""
-        return self.objective is not None and self.lower_bound == self.objective
+        if self.objective is None or self.lower_bound is None:
+            return False
+        # By their digits: the float 0.3 equals a long Decimal that is below 0.3.
+        return Fraction(str(self.lower_bound)) == Fraction(str(self.objective))
 
     @property
     def infeasible(self) -> bool:
@@ -55,8 +59,6 @@ def verify(certificate: dict[str, Any] | str | os.PathLike[str]) -> Verification
             f"{certificate if is_path else 'The certificate'} cannot be checked: {error}."
         ) from None
     name = parsed["instance"].get("name", "instance")
-    if not isinstance(name, str):
-        raise CertificateError("the instance's name is not text")
     _check_name(name, parsed["instance"])
     return Verification(name, None if cost is None else plain(cost), None if bound is None else plain(bound))
 

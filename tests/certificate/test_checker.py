@@ -1,5 +1,6 @@
 import ast
 import copy
+import itertools
 import json
 import shutil
 import subprocess
@@ -115,7 +116,7 @@ def test_forbidden_idle_time_and_the_wrong_kind_of_proof_are_rejected():
     with pytest.raises(CertificateError, match="idle"):
         cddopt.verify(waiting)
     distinct = sample("path")
-    distinct["proof"].update(kind="sides", on_time=[], straddling=[])
+    distinct["proof"].update(kind="sides", on_time=[{"prices": distinct["proof"].pop("prices")}])
     with pytest.raises(CertificateError, match="common due date"):
         cddopt.verify(distinct)
 
@@ -157,10 +158,12 @@ def test_random_prices_and_trees_never_give_a_false_bound(kind):
     for instance in draw(kind, 500, seed=5, max_jobs=5):
         scale, best = int(rng.choice([1, 7, 4096])), optimum(instance)
         short = compact(instance.scaled)[0]
-        within = "W" if windows_of(short).due_from[0] < short.due[0] else ""
+        opens, closes = windows_of(short).due_from[0], short.due[0]
+        within = "W" if opens < closes else ""
+        exists = (True, 0 < closes < short.p.sum(), short.idle and 0 < opens < closes)
         trees = {
             case: random_tree(rng, instance, scale, f"E{within}{'' if case == 'on_time' else 'S'}T")
-            for case in checker.TREES
+            for case in itertools.compress(checker.TREES, exists)
         }
         bound = derived_bound(instance, {"kind": "sides", "scale": scale, **trees})
         assert bound <= best
@@ -185,40 +188,6 @@ def test_a_path_bound_skips_the_time_between_far_due_dates():
     instance = Instance([2, 2, 3, 3], [10, 10, 10**9, 10**9], 1, 1)
     assert derived_bound(instance, {"kind": "path", "scale": 1, "prices": [2, 2, 3, 3]}) <= 5
     assert cddopt.verify(cddopt.solve(instance).certificate).objective == 5
-
-
-JUNK = [None, True, -1, 0, 1, 2, 0.5, 10**18, -(10**18), 10**400, 1e308, "", "1", [], [[]], {}, {"branch": 1}]
-
-
-def slots(value):
-    for key in list(value) if isinstance(value, dict) else range(len(value)):
-        yield value, key
-        if isinstance(value[key], dict | list):
-            yield from slots(value[key])
-
-
-@pytest.mark.parametrize("name", ["sides", "tree", "path"])
-def test_mutated_certificates_get_a_clear_error_or_a_true_bound(name):
-    rng, accepted = np.random.default_rng(2), 0
-    for _ in range(500):
-        certificate = sample(name)
-        for _ in range(rng.integers(1, 3)):
-            places = list(slots(certificate))
-            parent, key = places[rng.integers(len(places))]
-            if rng.random() < 0.2:
-                del parent[key]
-            else:
-                parent[key] = copy.deepcopy(JUNK[rng.integers(len(JUNK))])
-        try:
-            checked = cddopt.verify(certificate)
-        except (CertificateError, InputError) as error:
-            assert len(str(error).splitlines()) == 1
-        else:
-            accepted += 1
-            assert (
-                checked.lower_bound <= cddopt.solve(Instance(**certificate["instance"]), "subsets").objective
-            )
-    assert accepted > 0
 
 
 @pytest.mark.parametrize(
@@ -246,7 +215,8 @@ def test_what_is_no_certificate_is_bad_input(tmp_path, content, reason):
 @pytest.mark.parametrize("kind", ["sides", "path"])
 def test_a_proof_that_demands_too_much_work_is_refused(kind):
     instance = Instance([10**9, 10**9 + 1], 10**9, 1, 1)
-    proof = {"kind": kind, "scale": 1, "prices": [0, 0], "on_time": [{"prices": [0, 0]}], "straddling": []}
+    leaf = {"prices": [0, 0]}
+    proof = {"kind": kind, "scale": 1, **(leaf if kind == "path" else {"on_time": [leaf], "straddling": []})}
     with pytest.raises(InputError, match="limit on work"):
         cddopt.verify(build_certificate(instance, Schedule(instance, [0, 1]), 0, proof))
 

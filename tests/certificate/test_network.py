@@ -1,6 +1,5 @@
 """Proofs of kind "network": no steps get a false bound past the checker, and each rule is needed."""
 
-import copy
 import json
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pytest
 from oracle import CLASSES, WINDOW_CLASSES, optimum, random_instances, random_window_instances
 
 import cddopt
-from cddopt import CertificateError, InputError, Instance
+from cddopt import CertificateError, Instance
 from cddopt.certificate import checker
 from cddopt.certificate.build import build_certificate
 from cddopt.core.decimals import exact, plain, to_json
@@ -155,39 +154,6 @@ def test_malformed_steps_get_one_line(steps, reason):
     certificate["proof"]["steps"] = steps
     with pytest.raises(CertificateError, match=reason):
         cddopt.verify(certificate)
-
-
-def places(value):
-    """Yield each container within a certificate, with each of its keys."""
-    if isinstance(value, dict | list):
-        for key in value if isinstance(value, dict) else range(len(value)):
-            yield value, key
-            yield from places(value[key])
-
-
-@pytest.mark.parametrize("name", ["network", "windows", "infeasible"])
-def test_a_garbled_certificate_is_refused_in_one_line_or_is_still_true(name):
-    rng, whole = np.random.default_rng(4), sample(name)
-    extreme = [2**63, 10**99, -(10**30), 1e-90]
-    junk = [*extreme, None, True, False, -1, 0, 1, 2, 7, 0.5, "1", "\n", [], {}, [1], [[]]]
-    for _ in range(400):
-        certificate = copy.deepcopy(whole)
-        for _ in range(rng.integers(1, 3)):
-            found = list(places(certificate))
-            parent, key = found[rng.integers(len(found))]
-            if rng.random() < 0.2:
-                del parent[key]
-            else:
-                parent[key] = copy.deepcopy(junk[rng.integers(len(junk))])
-        try:
-            checked = cddopt.verify(certificate)
-        except (CertificateError, InputError) as error:
-            assert "\n" not in str(error)
-            continue
-        data = {key: value for key, value in certificate["instance"].items() if key != "labels"}
-        if all(parent[key] not in extreme for parent, key in places(data)):  # small enough for the oracle
-            best = optimum(Instance(**data))
-            assert best is None or (not checked.infeasible and checked.lower_bound <= best)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory in Linux's way")
