@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from . import options
-from .console import notice
+from .console import notice, progress
 
 
 @click.command(short_help="Write the time-indexed model as an .mps or .lp file.")
@@ -19,6 +19,7 @@ def export(source: str, out: str, **reading: Any) -> None:
 
     options.keep_apart([source], [out])
     instance = options.load_instance(source, reading)
-    formulations.export(instance, out)
+    with progress("Writing", 1):
+        formulations.export(instance, out)
     time = "T" if instance.time_unit == 1 else f"T * {plain(instance.time_unit)}"
     notice(f"Wrote {out}. Variable x_J_T is 1 if job number J starts at time {time}.")

@@ -3,6 +3,7 @@
 They are not reduced, because a constraint that is added later can make any start time the best one.
 """
 
+import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -220,10 +221,21 @@ def _span(problem: Problem, steps: int, times: int = 1) -> int:
 
 
 def _check_float_costs(problem: Problem, steps: int, cost_unit: Exact) -> None:
-    weight = int(np.maximum(problem.alpha, problem.beta).max())
-    if _span(problem, steps) * weight * cost_unit >= _SOLVER_INFINITY:
+    """Refuse costs that no solver takes, and warn of those for which solvers are seen to answer wrongly."""
+    largest = _span(problem, steps) * int(np.maximum(problem.alpha, problem.beta).max()) * cost_unit
+    if largest >= _SOLVER_INFINITY:
         raise TooLargeError(
             "Solvers take a cost of 10^20 for infinite. Give times or weights in larger units."
+        )
+    if largest >= 10**15:
+        logging.getLogger("cddopt").warning(
+            "Costs in this model can pass 10^15, so a solver may wrongly call it infeasible. "
+            "Give times or weights in larger units."
+        )
+    elif largest and cost_unit * 10**6 < 1:
+        logging.getLogger("cddopt").warning(
+            f"Costs in this model are multiples of {plain(cost_unit)}, which is below solvers' tolerances, "
+            "so one may call a dearer schedule optimal. Give times or weights in smaller units."
         )
 
 

@@ -1,37 +1,67 @@
 """The whole textbook model in the user's units, for those who take it elsewhere."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
-
-import highspy
 
 from cddopt.core.decimals import Exact, plain
 from cddopt.core.problem import Floats, Problem
 
-from ..timeindexed import highs
 from ..timeindexed.matrix import Matrix, capacity_form
 from ..timeindexed.network import Columns, Network, textbook_columns, useful_stretches
 from .external import named_rows
 
 _ALTERNATIVE = "Use a coarser time unit, or solve with the method mip, which removes most variables."
+_TERMS_PER_LINE = 3  # Some readers limit a line to 255 characters.
 
 
 def write(problem: Problem, cost_unit: Exact, path: Path) -> None:
-    """Write the model in the format that the suffix of `path` names."""
+    """Write the model in the format that the suffix of `path` names.
+
+    HiGHS's writer will not do: it rounds costs to 15 digits, and CBC takes its .lp file for the relaxation.
+    """
     stretches = useful_stretches(problem)
     columns = textbook_columns(problem, stretches, 60, _ALTERNATIVE)
     matrix = capacity_form(Network(problem, stretches[-1][1]), columns)
-    solver = highs.load(matrix, _costs(problem, columns, cost_unit), binaries=matrix.width)
-    model = solver.getLp()
-    model.model_name_ = "time_indexed"
-    model.col_names_, model.row_names_ = _names(problem, columns, matrix)
-    solver.passModel(model)
-    failed = solver.writeModel(str(path)) == highspy.HighsStatus.kError
-    # HiGHS does not notice a full disk.
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 16))
-        if failed or file.read().lower().split()[-1:] not in ([b"end"], [b"endata"]):
-            raise OSError("the model could not be written in full")
+    scaled = columns.costs(problem).tolist()
+    digits = {cost: str(plain(cost * cost_unit)) for cost in set(scaled)}
+    lines = _lp_lines if path.suffix.lower() == ".lp" else _mps_lines
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(lines(matrix, [digits[cost] for cost in scaled], *_names(problem, columns, matrix)))
+
+
+def _lp_lines(matrix: Matrix, costs: list[str], names: list[str], row_names: list[str]) -> Iterator[str]:
+    """Yield the CPLEX LP format. Costs of 0 are written too, since GLPK refuses an empty objective."""
+    objective = [f"{cost} {name}" for cost, name in zip(costs, names, strict=True)]
+    yield f"Minimize\n cost: {_wrapped_sum(objective)}\nSubject To\n"
+    for row, (members, _), lower, _ in named_rows(matrix, row_names):
+        total = _wrapped_sum([names[member] for member in members])
+        yield f" {row}: {total} {'=' if lower == 1 else '<='} 1\n"
+    yield "Binary\n"
+    yield from (f" {name}\n" for name in names)
+    yield "End\n"
+
+
+def _wrapped_sum(terms: list[str]) -> str:
+    firsts = range(0, len(terms), _TERMS_PER_LINE)
+    return "\n  + ".join(" + ".join(terms[first : first + _TERMS_PER_LINE]) for first in firsts)
+
+
+def _mps_lines(matrix: Matrix, costs: list[str], names: list[str], row_names: list[str]) -> Iterator[str]:
+    """Yield free MPS. Without the word FREE, CBC guesses the format from where a line's fields stand."""
+    yield "NAME time_indexed FREE\nROWS\n N cost\n"
+    for row, lower in zip(row_names, matrix.lower, strict=True):
+        yield f" {'E' if lower == 1 else 'L'} {row}\n"
+    yield "COLUMNS\n first 'MARKER' 'INTORG'\n"
+    for name, cost, (first, stop) in zip(names, costs, pairwise(matrix.pointers), strict=True):
+        yield f" {name} cost {cost}\n"
+        yield "".join([f" {name} {row_names[row]} 1\n" for row in matrix.rows[first:stop].tolist()])
+    yield " last 'MARKER' 'INTEND'\nRHS\n"
+    yield from (f" rhs {row} 1\n" for row in row_names)
+    yield "BOUNDS\n"
+    yield from (f" BV bound {name}\n" for name in names)
+    yield "ENDATA\n"
 
 
 def pulp_problem(

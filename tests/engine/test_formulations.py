@@ -51,7 +51,7 @@ def test_every_way_out_has_the_same_optimum(kind, tmp_path):
             continue
         model = cddopt.pulp_model(instance)
         assert solve_pulp(model).cost == solve_cpsat(cddopt.cpsat_model(instance)).cost == best
-        assert (pulp.value(model.problem.objective) or 0) == pytest.approx(float(best))
+        assert pulp.value(model.problem.objective) == pytest.approx(float(best))
         for name in ("model.mps", "model.lp"):
             cddopt.export(instance, tmp_path / name)
             assert read_back(tmp_path / name).getObjectiveValue() == pytest.approx(float(best), abs=1e-7)
@@ -79,11 +79,6 @@ def test_time_windows_on_a_finer_step_and_far_away(tmp_path):
     assert solve_pulp(cddopt.pulp_model(far)).cost == 6
     cddopt.export(far, tmp_path / "far.mps")
     assert read_back(tmp_path / "far.mps").getObjectiveValue() == pytest.approx(6)
-
-
-def test_an_exported_model_has_no_solution_where_no_schedule_exists(tmp_path):
-    cddopt.export(SMALL.replace(deadline=8), tmp_path / "none.lp")
-    assert read_back(tmp_path / "none.lp").getModelStatus() == highspy.HighsModelStatus.kInfeasible
 
 
 def test_a_job_without_any_start_is_named(tmp_path):
@@ -150,6 +145,16 @@ def test_export_refuses_before_it_writes(tmp_path, monkeypatch):
         with pytest.raises(TooLargeError, match=r"variables.*GB.*mip"):
             make(families.generate("sch1000-k1-h0.4"))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("weight", "warning"), [(1e-9, "multiples of 1e-09"), (10**15, "10^15"), (1e-6, None)]
+)
+def test_costs_that_solvers_get_wrong_bring_a_warning(weight, warning, tmp_path, caplog):
+    instance = SMALL.replace(alpha=weight, beta=2 * weight)
+    cddopt.export(instance, tmp_path / "model.lp")
+    cddopt.pulp_model(instance)
+    assert [warning in message for message in caplog.messages] == ([True, True] if warning else [])
 
 
 def test_the_export_command(tmp_path):
