@@ -76,9 +76,9 @@ def test_any_kind_of_order_is_taken():
 def test_what_is_not_an_order_has_no_price(order):
     pricer = Pricer(THREE)
     for route in (lambda: pricer.cost(order), lambda: pricer.cost(np.array(order))):
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match="job"):
             route()
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=r"\b(orders?|job)\b"):
         pricer.costs([[0, 1, 2], order])
 
 

@@ -33,6 +33,7 @@ def test_an_order_gets_its_best_timing_or_is_infeasible(kind):
 
 def test_the_oracle_agrees_with_trying_all_start_times():
     for kind in WINDOW_CLASSES:
+        compared = 0
         for instance in random_window_instances(kind, 25, seed=2, max_jobs=3):
             unit, costs = instance.time_unit, []
             last = int(max(*instance.due, *instance.release) / unit + instance.scaled.p.sum()) + 1
@@ -45,6 +46,8 @@ def test_the_oracle_agrees_with_trying_all_start_times():
                 except InfeasibleError:
                     continue
             assert min(costs, default=None) == optimum(instance)
+            compared += 1
+        assert compared >= 10
 
 
 @pytest.mark.parametrize("method", ["auto", "ssdp"])
@@ -60,10 +63,14 @@ def test_optima_and_infeasibility_are_proven_and_checked(kind, method):
 
 @pytest.mark.parametrize("kind", WINDOW_CLASSES)
 def test_the_quick_bound_is_valid(kind):
+    bounds = optima = 0
     for instance in random_window_instances(kind, 30, seed=4):
         best, bound = optimum(instance), cddopt.bound(instance)
         assert bound.infeasible == (best is None)
         assert bound.lower_bound == math.inf if best is None else bound.lower_bound <= best
+        if best:
+            bounds, optima = bounds + bound.lower_bound / best, optima + 1
+    assert bounds > 0.9 * optima
 
 
 def test_the_fields_survive_a_round_trip_and_change_nothing_when_they_say_nothing():
@@ -95,15 +102,31 @@ def test_bad_windows_name_the_job(fields, message):
         Instance([2, 4], 6, 1, 1, **fields)
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_no_method_ignores_a_window(name):
-    instance = Instance([3, 2, 4], 5, 1, 2, release=[4, 0, 1], deadline=[None, 20, 5])
-    try:
+UNCONSTRAINED = Instance([3, 2, 4], 5, 1, 2)
+TAKE_WINDOWS = {"auto", "ssdp", "subsets", "lp", "mip", "cpsat", "ils"}
+
+
+@pytest.mark.parametrize("name", ["auto", *METHODS])
+@pytest.mark.parametrize(
+    ("fields", "feature", "takers"),
+    [
+        ({"release": [4, 0, 3]}, "release dates", TAKE_WINDOWS),
+        ({"deadline": [3, 20, 7], "due": 12}, "deadlines", TAKE_WINDOWS),
+        ({"due_from": [1, 2, 3]}, "windows", TAKE_WINDOWS),
+        ({"due_from": 2}, "due windows", TAKE_WINDOWS | {"lagrangian"}),
+    ],
+    ids=["release", "deadline", "due-windows", "common-window"],
+)
+def test_no_method_ignores_a_window(name, fields, feature, takers):
+    instance = UNCONSTRAINED.replace(**fields)
+    best = optimum(instance)
+    assert best != optimum(UNCONSTRAINED.replace(due=instance.due))
+    if name in takers:
         result = cddopt.solve(instance, name)
-    except InputError as error:
-        assert f"{name} cannot take release dates or deadlines. Try --method" in str(error)
+        assert (result.objective, result.lower_bound) == (best, None if name == "ils" else best)
     else:
-        assert result.objective >= optimum(instance) >= (result.lower_bound or 0)
+        with pytest.raises(InputError, match=f"{name} cannot take .*{feature}.* Try --method"):
+            cddopt.solve(instance, name)
 
 
 def test_a_users_heuristic_does_not_get_away_with_an_infeasible_order():

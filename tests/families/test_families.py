@@ -16,6 +16,7 @@ PINNED = [
 
 
 def members(prefix):
+    assert families.expand(prefix)
     return [families.generate(name) for name in families.expand(prefix)]
 
 

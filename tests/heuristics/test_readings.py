@@ -106,6 +106,7 @@ def started(instance):
 def test_the_loose_start_gives_biskup_and_feldmanns_values():
     values = published.values()["biskup-feldmann-2001"]
     names = [name for name in expand("sch200") if name.endswith(("0.6", "0.8"))]
+    assert len(names) == 20
     assert [run(name, "vns-ts", 0).trace[0].cost for name in names] == values[names].tolist()
 
 

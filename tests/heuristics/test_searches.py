@@ -75,7 +75,7 @@ def test_a_start_replaces_the_papers(method):
     start = np.random.default_rng(0).permutation(instance.n)
     own, given = (solve(instance, method, iterations=1, start=order) for order in (None, start))
     assert given.trace[0].cost == order_cost(instance.scaled, start)
-    assert own.objective != given.objective or own.trace[1].cost != given.trace[1].cost
+    assert [point.cost for point in own.trace[1:]] != [point.cost for point in given.trace[1:]]
 
 
 @pytest.mark.parametrize("method", ALL)

@@ -34,7 +34,9 @@ def with_poor_orders(kind, count, **options):
     """Yield instances that have a schedule, each with the worst of its feasible orders."""
     make = random_instances if kind in CLASSES else random_window_instances
     feasible = (x for x in make(kind, 50 * count, **options) if scaled_optimum(x.scaled) < NEVER)
-    for instance in islice(feasible, count):
+    instances = list(islice(feasible, count))
+    assert len(instances) == count
+    for instance in instances:
         costs = {
             order: order_cost(instance.scaled, np.array(order)) for order in permutations(range(instance.n))
         }
@@ -94,7 +96,7 @@ def test_brute_force(method, settings, kind):
     ):
         result = cddopt.solve(instance, method, parameters=settings)
         assert (result.status, result.objective) == ("optimal", optimum(instance))
-        assert cddopt.verify(result.certificate)
+        assert cddopt.verify(result.certificate).objective == result.objective
 
 
 @BOTH
@@ -103,7 +105,7 @@ def test_time_windows(method, kind):
     for instance in random_window_instances(kind, 10, seed=45):
         best, result = optimum(instance), cddopt.solve(instance, method)
         assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
-        assert cddopt.verify(result.certificate)
+        assert cddopt.verify(result.certificate).objective == best
 
 
 @pytest.mark.parametrize("kind", CLASSES + WINDOW_CLASSES)
@@ -164,7 +166,9 @@ def test_costs_beyond_floats_give_no_false_bound(method):
         for reduce in (True, False):
             result = cddopt.solve(instance, method, parameters={"warm_start": False, "reduce": reduce})
             assert result.lower_bound <= optimum(instance)
-            assert result.status == "optimal" or result.notes
+            assert ("tolerances" in " ".join(result.notes)) == (result.status != "optimal")
+            if method == "cpsat":  # It computes in integers.
+                assert result.lower_bound == result.objective
 
 
 @pytest.mark.parametrize(

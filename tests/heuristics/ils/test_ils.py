@@ -109,6 +109,7 @@ def test_improve_is_never_worse(kind):
 
 @pytest.mark.parametrize("kind", ["no-idle", "weighted-tardiness", "due-window"])
 def test_descent_leaves_no_better_swap_or_insertion(kind):
+    tried = 0
     for instance in small(kind, 40, min_jobs=6, max_jobs=12):
         problem, n = instance.scaled._replace(idle=False), instance.n
         if has_common_due_date(problem):
@@ -120,6 +121,8 @@ def test_descent_leaves_no_better_swap_or_insertion(kind):
             swapped[i], swapped[j] = order[j], order[i]
             moved.insert(j, moved.pop(i))
             assert min(order_cost(problem, swapped), order_cost(problem, moved)) >= cost
+        tried += 1
+    assert tried >= 20
 
 
 @pytest.mark.parametrize("kind", ["idle", *oracle.WINDOW_CLASSES])
@@ -140,7 +143,7 @@ def test_limits_seed_and_trace(kind, n):
     instance = spread(kind, n, 10**9)
     first, again = (cddopt.solve(instance, "ils", iterations=130, seed=5) for _ in range(2))
     assert first.schedule.order == again.schedule.order
-    assert first.iterations == 130 or first.objective == 0
+    assert first.iterations == 130 and first.objective > 0
     assert first.trace[-1][2] == first.objective <= cddopt.solve(instance, "edd").objective
     assert cddopt.solve(instance, "ils", iterations=0, start=first).objective <= first.objective
 
@@ -173,5 +176,5 @@ def test_warm_start_takes_its_kicks_from_the_task():
 
 def test_reaches_published_weighted_tardiness_optima(orlib):
     problems = np.array((orlib / "wt40.txt").read_text().split(), dtype=np.int64).reshape(125, 3, 40)
-    for (p, beta, due), best in zip(problems, (orlib / "wtopt40.txt").read_text().split(), strict=False):
+    for (p, beta, due), best in zip(problems, (orlib / "wtopt40.txt").read_text().split()[:125], strict=True):
         assert cddopt.solve(cddopt.Instance(p, due, 0, beta), "ils", iterations=200).objective == int(best)

@@ -72,6 +72,7 @@ def test_the_hint_is_complete_and_no_worse_than_the_start(formulation):
 
 @pytest.mark.parametrize("formulation", ["indexed", "intervals"])
 def test_the_hint_keeps_time_windows(formulation):
+    feasible = 0
     for instance in random_window_instances("mixed", 8, seed=65, max_jobs=3):
         if (start := cddopt.solve(instance).schedule) is not None:
             task = started_task(instance, start.order)
@@ -80,6 +81,8 @@ def test_the_hint_keeps_time_windows(formulation):
             solver.parameters.num_workers = 1
             assert solver.solve(plain_model(task, formulation).model) == cp_model.OPTIMAL
             assert solver.objective_value == order_cost(task.problem, task.start)
+            feasible += 1
+    assert feasible >= 4
 
 
 def test_a_solver_without_a_solution_leaves_the_start():
@@ -124,13 +127,13 @@ def test_time_windows_on_a_coarse_grid(monkeypatch):
     for kind in WINDOW_CLASSES:
         for instance in random_window_instances(kind, 10, seed=66):
             result = cddopt.solve(instance, "cpsat", parameters={"warm_start": False})
-            assert result.status in ("optimal", "infeasible")
-            assert result.objective == optimum(instance)
+            best = optimum(instance)
+            assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
 
 
 @pytest.mark.parametrize("windows", [False, True])
 def test_a_coarse_grid_keeps_every_cheaper_schedule(windows):
-    rng = np.random.default_rng(64)
+    rng, narrowed = np.random.default_rng(64), 0
     for _ in range(8):
         instance = long_instance(rng, 4)
         task = started_task(with_long_windows(rng, instance) if windows else instance, np.arange(4))
@@ -145,6 +148,8 @@ def test_a_coarse_grid_keeps_every_cheaper_schedule(windows):
             if order_cost(task.problem, order) < order_cost(task.problem, known):
                 for job, start in zip(*schedule_columns(network, order), strict=True):
                     assert any(first <= start <= last for first, last in left.get(job, [(start, start)]))
+                    narrowed += job in left
+    assert narrowed > 20
 
 
 def test_a_coarse_grid_bounds_closely():

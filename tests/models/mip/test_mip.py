@@ -183,7 +183,8 @@ def test_no_bound_exceeds_the_optimum_at_any_size_of_weights(solver, tmp_path):
         instance = Instance(p, rng.integers(0, p.sum(), 7), alpha, beta, idle=case % 2 == 0)
         findings = findings_of(name, instance, tmp_path)
         assert findings.lower_bound * instance.cost_unit <= optimum(instance)
-        assert size > 10 or findings.lower_bound == findings.cost
+        if size <= 10:
+            assert findings.lower_bound * instance.cost_unit == optimum(instance)
 
 
 def test_glpk_s_schedule_at_a_time_limit_is_not_optimal(tmp_path):

@@ -68,6 +68,7 @@ def test_times_up_to_a_billion(kind):
 
 @pytest.mark.parametrize("kind", oracle.WINDOW_CLASSES)
 def test_the_rents_bound_holds_with_time_windows_and_spares_each_optimal_end(kind):
+    feasible = 0
     for instance in oracle.random_window_instances(kind, 25, seed=7):
         if (best := cddopt.solve(instance)).schedule is not None:
             task = Task(Findings(instance.scaled))
@@ -78,3 +79,5 @@ def test_the_rents_bound_holds_with_time_windows_and_spares_each_optimal_end(kin
             ends = best_ends(task.problem, order)
             stretches = np.searchsorted(market.knots[:-1], ends, "right") - 1
             assert market.allowed(task.best_cost)[order, stretches].all()
+            feasible += 1
+    assert feasible >= 5

@@ -24,7 +24,7 @@ def test_optima_and_certificates(kind):
     for instance in oracle.random_instances(kind, 25, seed=3):
         result = cddopt.solve(instance, "ssdp")
         assert result.objective == result.lower_bound == oracle.optimum(instance)
-        cddopt.verify(result.certificate)
+        assert cddopt.verify(result.certificate).optimal
 
 
 def test_the_proof_is_a_certificate_where_stage_one_can_close_the_gap():
@@ -63,7 +63,7 @@ def test_far_due_dates_need_no_long_horizon():
     near = near.replace(due=near.due + near.p.sum())
     result = cddopt.solve(near.replace(due=near.due + 10**12), "ssdp")
     assert result.objective == result.lower_bound == cddopt.solve(near, "ssdp").objective
-    cddopt.verify(result.certificate)
+    assert cddopt.verify(result.certificate).objective == result.objective
 
 
 @pytest.mark.parametrize("memory_gb", [0, 1e-4, 3e-4])
@@ -95,7 +95,7 @@ def test_a_halted_pass_proves_nothing(idle, monkeypatch):
         return findings, -left[0]
 
     whole, passes = run(0)
-    assert whole.lower_bound == whole.cost
+    assert whole.lower_bound == whole.cost and passes > 3
     for stop in range(1, passes):
         findings = run(stop)[0]
         assert findings.lower_bound <= whole.cost

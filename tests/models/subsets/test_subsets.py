@@ -15,13 +15,15 @@ KINDS = (*oracle.CLASSES, *oracle.WINDOW_CLASSES)
 def cases(kind, count, **options):
     """Yield problems with their optima and the feasible ones of a few random orders, worst first."""
     draw = oracle.random_instances if kind in oracle.CLASSES else oracle.random_window_instances
-    rng = np.random.default_rng(0)
+    rng, found = np.random.default_rng(0), 0
     for instance in draw(kind, count, **options):
         problem = instance.scaled
         orders = [rng.permutation(instance.n) for _ in range(12)]
         costs = {order_cost(problem, order): order for order in orders}
         if starts := [costs[cost] for cost in sorted(costs, reverse=True) if cost < NO_SCHEDULE]:
+            found += 1
             yield problem, oracle.scaled_optimum(problem), starts
+    assert found >= count // 6
 
 
 def proven(problem, start):
@@ -78,6 +80,7 @@ def test_agrees_with_ssdp_where_much_is_tied(kind):
     for instance in draw(kind, 3, seed=1, min_jobs=18, max_jobs=22):
         ours, theirs = (cddopt.solve(instance, method) for method in ("subsets", "ssdp"))
         assert (ours.status, ours.objective) == (theirs.status, theirs.objective)
+        assert ours.status == ("infeasible" if ours.schedule is None else "optimal")
 
 
 def fine_instance(n, idle):

@@ -77,6 +77,8 @@ def test_any_horizon(kind):
         horizon = int(rng.integers(total, default_horizon(instance.scaled) + total + 1))
         found = cddopt.bound(instance, "lp", horizon=horizon * instance.time_unit)
         assert float(found.lower_bound) == pytest.approx(textbook_lp(instance, horizon), rel=1e-8, abs=1e-6)
+        p, due, alpha = instance.scaled[:3]
+        assert found.valid == (not alpha.any() or horizon >= total + (due - p).max())
         assert found.lower_bound <= optimum(instance) if found.valid else "cut off" in found.notes[0]
 
 
@@ -94,7 +96,7 @@ def test_time_windows(kind):
 
 @pytest.mark.parametrize("kind", ["release", "mixed"])
 def test_any_horizon_with_time_windows(kind):
-    rng = np.random.default_rng(38)
+    rng, outcomes = np.random.default_rng(38), set()
     for instance in random_window_instances(kind, 40, seed=38, max_jobs=5):
         best, problem = optimum(instance), instance.scaled
         if best is None:
@@ -108,7 +110,8 @@ def test_any_horizon_with_time_windows(kind):
             continue
         found = cddopt.bound(instance, "lp", horizon=horizon * instance.time_unit)
         assert float(found.lower_bound) == pytest.approx(textbook_lp(instance, horizon), rel=1e-8, abs=1e-6)
-        assert not found.valid or scaled_optimum(cut) == scaled_optimum(problem)
+        outcomes.add((found.valid, scaled_optimum(cut) == scaled_optimum(problem)))
+    assert outcomes >= {(True, True), (False, True)} and (True, False) not in outcomes
 
 
 def test_a_horizon_that_only_a_worse_order_keeps():
@@ -119,7 +122,7 @@ def test_a_horizon_that_only_a_worse_order_keeps():
 
 
 def test_cutting_out_stretches_between_time_windows_keeps_the_value():
-    rng = np.random.default_rng(39)
+    rng, feasible = np.random.default_rng(39), 0
     for _ in range(25):
         p = rng.integers(1, 4, 4)
         release, due_from, due, deadline = rng.integers(-1, 4, (4, 4)) * 45 + rng.integers(0, 3, (4, 4))
@@ -132,6 +135,8 @@ def test_cutting_out_stretches_between_time_windows_keeps_the_value():
             for reduce in (True, False):
                 result = cddopt.solve(instance, "mip", parameters={"reduce": reduce, "warm_start": False})
                 assert (result.status, result.objective) == ("optimal", best)
+            feasible += 1
+    assert feasible >= 15
 
 
 def test_a_horizon_that_cuts_off_the_optimum_proves_nothing():
@@ -150,7 +155,7 @@ def test_cutting_out_far_stretches_keeps_the_value():
         due = rng.integers(0, 3, 5) * rng.integers(20, 60) + rng.integers(0, 4, 5)
         instance = Instance(p, due + rng.choice([0, 50]), rng.integers(0, 5, 5), rng.integers(0, 5, 5))
         assert cddopt.bound(instance, "lp").lower_bound == pytest.approx(textbook_lp(instance), abs=1e-6)
-        assert cddopt.verify(cddopt.solve(instance, "lp").certificate)
+        assert cddopt.verify(cddopt.solve(instance, "lp").certificate).lower_bound <= optimum(instance)
 
 
 def test_far_due_dates_large_units_and_large_weights():
@@ -174,7 +179,7 @@ def test_solve_certifies_the_rounded_up_bound(kind):
         assert Fraction(str(result.lower_bound)) == steps * instance.cost_unit
         assert result.objective == optimum(instance)
         assert result.proof == "certificate"
-        assert cddopt.verify(result.certificate)
+        assert cddopt.verify(result.certificate).lower_bound == result.lower_bound
 
 
 @pytest.mark.parametrize("seconds", [0, 0.02, 0.2])
@@ -205,7 +210,7 @@ def test_a_failing_solver_is_not_convergence(monkeypatch):
     monkeypatch.setattr(highs, "run", lambda *_, **__: False)
     found = cddopt.bound(families.generate("sch20-k1-h0.4"), "lp")
     assert not found.converged
-    assert found.notes
+    assert "short of the LP's optimum" in found.notes[0]
     assert 3043 < found.lower_bound <= 3043.625
 
 
