@@ -1,4 +1,4 @@
-"""A researcher's own heuristic: `python benchmarks/own_work.py [pricing] [programs]`."""
+"""A researcher's own heuristic: `python benchmarks/own_work.py [pricing] [programs] [printing]`."""
 
 import shutil
 import statistics
@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,22 @@ int main(int argc, char **argv) {
     if (fscanf(fopen(argv[1], "r"), "%d", &n) != 1) return 1;
     for (int job = 0; job < n; job++) printf("%d ", job);
     puts("");
+}
+"""
+# It prints LINES orders or lines of a log, does WORK between them, and never flushes.
+_TALKATIVE = """#include <stdio.h>
+#include <stdlib.h>
+int main(int argc, char **argv) {
+    long lines = atol(argv[1]), work = atol(argv[2]), orders = atol(argv[3]);
+    volatile double x = 1;
+    for (long line = 0; line < lines; line++) {
+        for (long step = 0; step < work; step++) x = 0.5 * x + 1;
+        if (orders || line + 1 == lines)
+            for (int job = 0; job < 50; job++) printf("%ld ", (job + line) % 50);
+        else
+            printf("iteration %ld, cost %ld", line, 7 * line);
+        puts("");
+    }
 }
 """
 
@@ -67,13 +84,17 @@ def pricing() -> None:
             show("  costs, per order, against the loop", ratio, "x", at_least=20 if fair else None)
 
 
-def programs() -> None:
+def compiled(source: str, folder: str) -> Path:
     if not shutil.which("cc"):
-        print("A program's overhead needs a C compiler.")
-        return
+        sys.exit("A program's overhead needs a C compiler.")
+    program = Path(folder, "program")
+    subprocess.run(["cc", "-O2", "-x", "c", "-o", program, "-"], input=source, text=True, check=True)
+    return program
+
+
+def programs() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        program, file = Path(scratch, "in_order"), Path(scratch, "instance.txt")
-        subprocess.run(["cc", "-O2", "-x", "c", "-o", program, "-"], input=_IN_ORDER, text=True, check=True)
+        program, file = compiled(_IN_ORDER, scratch), Path(scratch, "instance.txt")
         for n in (10, 1000):
             instance, method = cddopt.generate(f"sch{n}-k1-h0.4"), cddopt.Program([program, "{instance}"])
             file.write_text(f"{n}\n", encoding="ascii")
@@ -88,7 +109,23 @@ def programs() -> None:
             show(f"A program's run beyond starting it, n = {n}, median of 100", median, "ms", at_most=20)
 
 
+def printing() -> None:
+    """The seconds that a program is charged, against its time when it writes to a plain pipe."""
+    instance = cddopt.generate("sch50-k1-h0.4")
+    with tempfile.TemporaryDirectory() as scratch:
+        program = compiled(_TALKATIVE, scratch)
+        for kind, most in (("lines of a log", 10_000_000), ("orders", 400_000)):
+            for lines, work in ((1000, 200_000), (7000, 30_000), (100_000, 2000), (most, 0)):
+                words = [str(word) for word in (program, lines, work, int(kind == "orders"))]
+                plain, charged = [], []
+                for _ in range(5):
+                    plain.append(fastest(partial(subprocess.run, words, stdout=subprocess.PIPE), 1))
+                    charged.append(cddopt.solve(instance, cddopt.Program(words)).seconds)
+                what = f"Printing {lines / min(plain):,.0f} {kind} a second, against a plain pipe"
+                show(what, min(charged) / min(plain), "x", at_most=1.05)
+
+
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (pricing, programs)}
+    sections = {section.__name__: section for section in (pricing, programs, printing)}
     for name in sys.argv[1:] or sections:
         sections[name]()

@@ -46,6 +46,10 @@ class Result:
         How many moves a paper's heuristic priced: its effort, the same on any machine. Otherwise None.
     overrun
         How many seconds after the time limit the schedule arrived. 0 if it came in time.
+    crash
+        How a user's program ended, if that was with an error. The orders that it had printed count.
+    rejection
+        If a heuristic gave only infeasible orders, the rule that its last one breaks.
     """
 
     method: str
@@ -61,6 +65,8 @@ class Result:
     _instance: Instance = field(compare=False)
     moves: int | None = None
     overrun: float = 0.0
+    crash: str | None = None
+    rejection: str | None = None
 
     @property
     def instance(self) -> Instance:
@@ -113,13 +119,15 @@ class Result:
             "proof": self.proof,
             "seconds": round(self.seconds, 6),
             **({"overrun": self.overrun} if self.overrun else {}),
+            **({"crash": self.crash} if self.crash else {}),
             "schedule": None if self.schedule is None else self.schedule.rows(),
         }
 
     def __repr__(self) -> str:
         bound = "" if self.lower_bound is None else f", lower bound {self.lower_bound} ({self.proof})"
         cost = "" if self.schedule is None else f", cost {self.objective}"
-        return f"<Result of {self.method} on {self.instance.name}: {self.status}{cost}{bound}>"
+        faults = f", {self.overrun:.2g} s late" * bool(self.overrun) + ", crashed" * bool(self.crash)
+        return f"<Result of {self.method} on {self.instance.name}: {self.status}{cost}{bound}{faults}>"
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,8 @@ int main(int argc, char **argv) {
         return 2;
     }
     srand48(atol(argv[2]));
-    double seconds = atof(argv[3]), current = cost(jobs, n), best = current, hottest = 0.1 * current / n;
+    /* An order after the time limit does not count, and cddopt's clock started a moment before ours. */
+    double seconds = 0.98 * atof(argv[3]), current = cost(jobs, n), best = current, hottest = 0.1 * current / n;
     offer(jobs, n);
     for (double spent; (spent = (now() - began) / seconds) < 1;) {
         double temperature = hottest * pow(0.001, spent);

@@ -1,5 +1,6 @@
 """The command line: parsing and printing. Each command imports what it needs when it runs."""
 
+import copy
 import gc
 import io
 import os
@@ -11,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from .. import __version__
-from ..errors import InputError, printable
+from ..errors import InputError, printable, quote
 
 _COMMANDS = (
     "solve",
@@ -41,6 +42,12 @@ class _Commands(click.Group):
         except click.UsageError as error:
             _fail(error.format_message())
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            _refuse_lost_values(command, rest)
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         """Turn each way of failing into one line and its exit status."""
         try:
@@ -62,6 +69,25 @@ class _Commands(click.Group):
             _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
         except KeyboardInterrupt:
             _fail("Interrupted.", _INTERRUPTED)
+
+
+def _refuse_lost_values(command: click.Command, args: list[str]) -> None:
+    """Click keeps only the last value of an option. So parse for a twin whose options keep them all."""
+    twin = copy.copy(command)
+    twin.params = list(map(copy.copy, command.params))
+    single = [option for option in twin.params if isinstance(option, click.Option) and not option.multiple]
+    for option in single:
+        option.multiple = True
+    context = click.Context(twin, resilient_parsing=True)  # Other faults are left to the command itself.
+    given = twin.make_parser(context).parse_args(list(args))[0]
+    for option in single:
+        texts = given.get(option.name or "")
+        if isinstance(texts, list) and len(set(texts)) > 1:
+            first, *others = (option.type.convert(text, option, context) for text in texts)
+            for text in (text for text, value in zip(texts[1:], others, strict=True) if value != first):
+                raise InputError(
+                    f"{option.opts[0]} takes one value, but is given {quote(texts[0])} and {quote(text)}."
+                )
 
 
 def _fail(message: str, status: int = _BAD_INPUT) -> NoReturn:

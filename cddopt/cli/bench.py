@@ -9,7 +9,7 @@ import click
 from ..core.parameters import parse_settings
 from ..errors import InputError
 from . import options
-from .console import notice, print_json, progress, say
+from .console import brief, notice, print_json, progress, say
 
 if TYPE_CHECKING:
     from ..studies import Progress
@@ -55,7 +55,7 @@ class _Bench(click.Command):
 @click.option("--retry-failed", is_flag=True, help="Make failed runs again.")
 @workers
 @scheduler
-@options.reading
+@options.reading_several
 @options.as_json
 def bench(
     sources: tuple[str, ...],
@@ -76,6 +76,7 @@ def bench(
     """
     from .. import studies
     from ..engine.programs import Program
+    from ..studies.campaigns.plan import as_variant
 
     given: dict[str, Iterator[Any]] = {"methods": iter(methods), "programs": map(Program, programs)}
     chosen = [next(given[kind]) for kind in click.get_current_context().meta["kinds"]]
@@ -90,17 +91,37 @@ def bench(
         studies.Variant(method, labels[at] if labels else None, parameters)
         for at, method in enumerate(chosen)
     ]
+    for variant in variants:
+        own = as_variant(variant).parameters
+        for key in (key for key, value in parameters.items() if own[key] != value):
+            notice(f"{variant.method} keeps its own {key}, in place of that from --set.")
     keys = ("seeds", "time_limit", "iterations", "retry_failed", "workers", "scheduler")
     arguments = {key: others.pop(key) for key in keys}
     options.keep_apart(sources, [out])
     instances = options.load_instances(sources, others)
-    with watching(print_json if as_json else None) as watcher:
+    amiss: dict[tuple[str, str], list[Any]] = {}
+
+    def take(run: dict[str, Any]) -> None:
+        for field in ("overrun", "crash"):
+            if field in run:
+                amiss.setdefault((run["label"], field), []).append(run[field])
+        if as_json:
+            print_json(run)
+
+    with watching(take) as watcher:
         campaign = studies.bench(instances, variants, out, progress=watcher, **arguments)
     for cause, count in list(campaign.failures.items())[:_LISTED_FAILURES]:
         notice(f"{count:,} failed: {cause}")
+    for (label, field), values in amiss.items():
+        if field == "crash":
+            notice(f"{len(values):,} crashed after printing an order, which counts: {label} {values[0]}.")
+        else:
+            notice(f"{len(values):,} of {label} ran over the time limit, by up to {brief(max(values))} s.")
+    crashed = sum(len(values) for (_, field), values in amiss.items() if field == "crash")
     failed = sum(campaign.failures.values())
     (notice if as_json else say)(
         f"{campaign.path}: {campaign.runs:,} runs, {campaign.made:,} of them new"
+        + f"; {crashed:,} of these crashed" * bool(crashed)
         + (f"; {failed:,} failed, which --retry-failed makes again." if failed else ".")
     )
 

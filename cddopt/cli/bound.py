@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 )
 @click.option("--horizon", metavar="T", help="For lp: the time by which every job must end.")
 @options.time_limit
-@options.reading
+@options.reading_several
 @options.as_json
 def bound(
     sources: tuple[str, ...],

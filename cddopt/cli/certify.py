@@ -10,7 +10,7 @@ from ..core.parameters import parse_settings
 from ..errors import InfeasibleError, InputError
 from . import options
 from .claims import judge_table
-from .console import notice, percent, print_fields, print_json, progress
+from .console import conduct, notice, percent, print_fields, print_json, progress
 
 if TYPE_CHECKING:
     from ..engine.certifying import Verdict
@@ -33,7 +33,15 @@ if TYPE_CHECKING:
     help="What the gap is measured to (default: optimum).",
 )
 @click.option("--certificate", metavar="PATH", help="Save the proof: a file, or a folder for --claims.")
-@options.time_limit
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="For a --method or --program; else for the proof."
+)
+@click.option(
+    "--proof-limit",
+    type=float,
+    metavar="SECONDS",
+    help="For the proof alone. After a --method or --program, at least 60 by default.",
+)
 @options.iterations
 @options.seed
 @options.settings
@@ -50,6 +58,7 @@ def certify(
     against: str,
     certificate: str | None,
     time_limit: float | None,
+    proof_limit: float | None,
     iterations: int | None,
     seed: int,
     settings: tuple[str, ...],
@@ -59,7 +68,7 @@ def certify(
     """Judge one of --value, --schedule, --method and --program on INSTANCE, or a whole table of --claims.
 
     The verdict is optimal, suboptimal, impossible, undecided or infeasible. The exit status is 1 if a claim
-    is impossible or infeasible.
+    is impossible or infeasible, or if the program crashed.
     """
     method = options.chosen_method(method, program)
     if sum(claim is not None for claim in (value, schedule, method, claims)) != 1:
@@ -72,17 +81,21 @@ def certify(
         raise InputError("Give an INSTANCE with --value, --schedule, --method or --program.")
     if claims is None and claim_columns is not None:
         raise InputError("--claim-columns names columns of the table that --claims gives.")
-    if claims is not None:
-        verdicts = judge_table(
-            claims, source, claim_columns, against, time_limit, certificate, as_json, reading
-        )
-        sys.exit(int(any(verdict.refuted for verdict in verdicts)))
+    if method is None and None not in (time_limit, proof_limit) and time_limit != proof_limit:
+        raise InputError("Without a --method or --program, --time-limit means --proof-limit. Give only one.")
 
     from ..core.decimals import exact
     from ..engine import certifying
     from ..files.schedules.reader import read_schedule
     from ..result import Interrupted
     from .certificates import certificate_paths
+
+    if claims is not None:
+        time_limit = certifying.proof_time(time_limit, proof_limit)
+        verdicts = judge_table(
+            claims, source, claim_columns, against, time_limit, certificate, as_json, reading
+        )
+        sys.exit(int(any(verdict.refuted for verdict in verdicts)))
 
     assert source is not None
     misstated = None
@@ -102,6 +115,7 @@ def certify(
                 claim,
                 against=against,
                 time_limit=time_limit,
+                proof_limit=proof_limit,
                 iterations=iterations,
                 seed=seed,
                 parameters=parse_settings(settings),
@@ -117,7 +131,7 @@ def certify(
             notice(f"{stop.result.method} had reached {stop.result.objective}.")
         raise
     _print_one(verdict, against, as_json)
-    sys.exit(int(verdict.refuted))
+    sys.exit(int(verdict.refuted or verdict.crash is not None))
 
 
 def _saved(verdict: "Verdict", path: Any) -> "Verdict":
@@ -140,6 +154,7 @@ def _print_one(verdict: "Verdict", against: str, as_json: bool) -> None:
             "claimed": verdict.claimed,
             "verdict": verdict.verdict,
             "reason": verdict.reason,
+            **conduct(verdict),
             "LP bound" if against == "lp" else "lower bound": verdict.lower_bound,
             "best known": verdict.best_known,
             "gap": None if verdict.claimed is None else percent(verdict.gap_percent),

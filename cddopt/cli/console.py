@@ -40,10 +40,17 @@ def print_json(record: Mapping[str, Any]) -> None:
 
 
 def percent(value: float | None) -> str:
-    """Format a gap so that a small one does not look like none."""
-    if value is None:
-        return "-"
-    return f"{value:.2f}%" if value == 0 or abs(value) >= 0.1 else f"{Decimal(f'{value:.2g}'):f}%"
+    return "-" if value is None else f"{brief(value)}%"
+
+
+def conduct(run: Any) -> dict[str, str | None]:
+    """Return the fields that tell what was amiss with the run behind a result or a verdict."""
+    return {"overrun": f"{brief(run.overrun)} s" if run.overrun else None, "crash": run.crash}
+
+
+def brief(value: float) -> str:
+    """Format a number so that a small one does not look like 0."""
+    return f"{value:.2f}" if value == 0 or abs(value) >= 0.1 else f"{Decimal(f'{value:.2g}'):f}"
 
 
 def cell(value: Any) -> str:

@@ -1,18 +1,21 @@
 """Options that several commands share, and turning them into instances and parameters."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import InputError
+from ..errors import InputError, quote
 from .console import notice
 
 if TYPE_CHECKING:
+    from ..files.instances.reader import Loaded
     from ..instance import Instance
 
 Decorator = Callable[[Any], Any]
+_MOST_PROBLEMS = 10_000
 
 
 def _all_of(*decorators: Decorator) -> Decorator:
@@ -44,30 +47,58 @@ program = click.option(
     metavar="COMMAND",
     help="Your own program, such as './search {instance} {seed} {time_limit}'.",
 )
-# A command takes these as `**reading`, and passes that to `load_instances`.
-reading = _all_of(
-    click.option("--due-date", metavar="D", help="The common due date, for a file that has none."),
-    click.option(
-        "--h", "h", metavar="H", help="The common due date as a share of the total processing time."
-    ),
-    click.option(
-        "--k", "k", type=int, metavar="K", help="Which problem of a file with several (default: all)."
-    ),
-    click.option("--columns", metavar="NAMES", help="What a file's columns are, such as p,alpha,beta."),
-    click.option(
-        "--decimal",
-        type=click.Choice(["point", "comma"]),
-        help="The decimal mark, where a file does not show it.",
-    ),
-    click.option("--sheet", metavar="NAME", help="Which sheet of a workbook."),
-    click.option(
-        "--no-idle",
-        "idle",
-        is_flag=True,
-        callback=lambda context, option, given: False if given else None,
-        help="Run the jobs back to back from time 0.",
-    ),
-)
+
+
+def _problem_numbers(texts: Sequence[str], several: bool) -> int | tuple[int, ...] | None:
+    """Read the numbers and ranges of each --k. A single number stays one, as the readers take it."""
+    numbers: dict[int, None] = {}
+    for part in (part for text in texts for part in text.split(",")):
+        match = re.fullmatch(r"\s*\+?0*([1-9][0-9]{0,17})(?:-0*([1-9][0-9]{0,17}))?\s*", part)
+        if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
+            raise InputError(f"--k counts problems from 1, as in 3,7 or 1-25, so it cannot be {quote(part)}.")
+        numbers.update(dict.fromkeys(span[: _MOST_PROBLEMS + 1]))
+        if len(numbers) > _MOST_PROBLEMS:
+            raise InputError(f"--k names more than {_MOST_PROBLEMS:,} problems, which is the limit.")
+    if len(numbers) > 1 and not several:
+        raise InputError(f"--k names {len(numbers):,} problems, but this command takes one.")
+    return tuple(numbers) if len(numbers) > 1 else next(iter(numbers), None)
+
+
+def _reading(several: bool) -> Decorator:
+    return _all_of(
+        click.option("--due-date", metavar="D", help="The common due date, for a file that has none."),
+        click.option(
+            "--h", "h", metavar="H", help="The common due date as a share of the total processing time."
+        ),
+        click.option(
+            "--k",
+            "k",
+            multiple=True,
+            callback=lambda context, option, texts: _problem_numbers(texts, several),
+            metavar="K",
+            help="Which problems of a file or set, such as 3,7 or 1-25 (default: all)."
+            if several
+            else "Which problem of a file with several.",
+        ),
+        click.option("--columns", metavar="NAMES", help="What a file's columns are, such as p,alpha,beta."),
+        click.option(
+            "--decimal",
+            type=click.Choice(["point", "comma"]),
+            help="The decimal mark, where a file does not show it.",
+        ),
+        click.option("--sheet", metavar="NAME", help="Which sheet of a workbook."),
+        click.option(
+            "--no-idle",
+            "idle",
+            is_flag=True,
+            callback=lambda context, option, given: False if given else None,
+            help="Run the jobs back to back from time 0.",
+        ),
+    )
+
+
+# A command takes these as `**reading`, and passes that to `load_instance` or to `load_instances`.
+reading, reading_several = _reading(several=False), _reading(several=True)
 
 
 def chosen_method(method: str | None, program: str | None) -> Any:
@@ -83,18 +114,36 @@ def chosen_method(method: str | None, program: str | None) -> Any:
 
 def load_instances(sources: Sequence[str], reading: Mapping[str, Any]) -> "list[Instance]":
     """Read every source, and say in one line each how the files were read."""
-    from ..files.instances.loading import load
-
     found = []
     for source in sources:
-        loaded = load(source, **reading)
+        loaded, notices = _load(source, reading)
         if loaded[0].summary:
             more = f" (the first of {len(loaded)} problems)" if len(loaded) > 1 else ""
             notice(loaded[0].summary + more)
-        for text in dict.fromkeys(text for one in loaded for text in one.notices):
+        for text in dict.fromkeys(notices):
             notice(text)
         found += [one.instance for one in loaded]
     return found
+
+
+def _load(source: str, reading: Mapping[str, Any]) -> "tuple[list[Loaded], list[str]]":
+    """Return the problems that --k names, and their notices. A file is read once for all of them."""
+    from ..families import expand
+    from ..files.instances.loading import load
+
+    numbers = reading.get("k")
+    if not isinstance(numbers, tuple):
+        chosen = told = load(source, **reading)
+    elif expand(source):
+        chosen = told = [one for k in numbers for one in load(source, **{**reading, "k": k})]
+    else:
+        every = load(source, **{**reading, "k": None})
+        if max(numbers) > len(every):
+            held = "only one problem" if len(every) == 1 else f"{len(every)} problems"
+            raise InputError(f"--k names problem {max(numbers)}, but {source} has {held}.")
+        # A notice that holds for several problems comes with the first of them only.
+        chosen, told = [every[k - 1] for k in numbers], every[: max(numbers)]
+    return chosen, [text for one in told for text in one.notices]
 
 
 def load_instance(source: str, reading: Mapping[str, Any]) -> "Instance":

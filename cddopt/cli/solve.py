@@ -9,7 +9,7 @@ import click
 from ..core.parameters import parse_settings
 from ..errors import InputError, quote
 from . import options
-from .console import notice, percent, print_fields, print_json, print_table, progress, say
+from .console import conduct, notice, percent, print_fields, print_json, print_table, progress, say
 
 if TYPE_CHECKING:
     from ..instance import Instance
@@ -32,7 +32,7 @@ _LISTED_JOBS = 30
 @click.option("--certificate", metavar="PATH", help="Save the proof: a file, or a folder for a set.")
 @click.option("--out", metavar="FILE", help="Save the schedule as .csv, .json or .xlsx.")
 @click.option("--plot", metavar="FILE", help="Draw the schedule as .png, .svg or .pdf.")
-@options.reading
+@options.reading_several
 @options.as_json
 def solve(
     sources: tuple[str, ...],
@@ -52,7 +52,7 @@ def solve(
     """Find the best schedule, and prove how good it is.
 
     INSTANCE is a file, - for standard input, a benchmark such as sch200-k3-h0.4, or a set such as sch50.
-    The exit status is 1 if an instance is proven to have no schedule.
+    The exit status is 1 if an instance is proven to have no schedule, or if a program crashed.
     """
     from ..engine import solving
     from ..files.output import gantt
@@ -118,7 +118,7 @@ def solve(
         notice(f"There is no schedule to draw in {plot}.")
     elif plot is not None:
         gantt.plot_schedule(results[0], plot)
-    if any(result.status == "infeasible" for result in results):
+    if any(result.status == "infeasible" or result.crash for result in results):
         sys.exit(1)
 
 
@@ -157,6 +157,7 @@ def _print_one(result: "Result", out: str | None) -> None:
             else percent(result.gap_percent),
             "proof": result.proof,
             "seconds": f"{result.seconds:.3f}",
+            **conduct(result),
         }
     )
     if result.schedule is None:
@@ -169,8 +170,9 @@ def _print_one(result: "Result", out: str | None) -> None:
 
 
 def _print_many(results: "list[Result]", certified: bool) -> None:
+    amiss = sorted({key for r in results for key, text in conduct(r).items() if text}, reverse=True)
     print_table(
-        ("instance", "status", "objective", "lower bound", "gap", "proof", "seconds"),
+        ("instance", "status", "objective", "lower bound", "gap", "proof", "seconds", *amiss),
         [
             (
                 r.instance.name,
@@ -180,10 +182,11 @@ def _print_many(results: "list[Result]", certified: bool) -> None:
                 percent(r.gap_percent),
                 r.proof,
                 f"{r.seconds:.3f}",
+                *map(conduct(r).get, amiss),
             )
             for r in results
         ],
-        text=("instance", "status", "proof"),
+        text=("instance", "status", "proof", "crash"),
     )
     proofs, seconds = [r.proof for r in results if r.status == "optimal"], sum(r.seconds for r in results)
     used = " and ".join(dict.fromkeys(result.method for result in results))

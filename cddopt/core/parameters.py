@@ -66,8 +66,8 @@ def split_settings(text: str) -> list[str]:
 def parse_settings(pairs: Iterable[str], in_brackets: bool = False) -> dict[str, Any]:
     """Read the `key=value` texts of `--set` or of `method[…]`. A value is JSON if it can be, else text.
 
-    Users' functions and stored campaigns rely on two differences: only in brackets may a key come twice,
-    and only there is a JSON list or object decoded.
+    Users' functions and stored campaigns rely on one difference: only in brackets is a JSON list or object
+    decoded.
     """
     settings: dict[str, Any] = {}
     for pair in pairs:
@@ -75,14 +75,18 @@ def parse_settings(pairs: Iterable[str], in_brackets: bool = False) -> dict[str,
         if not key or not equals:
             form = "A method's parameter is written key=value" if in_brackets else "--set takes KEY=VALUE"
             raise InputError(f"{form}, not {quote(pair)}.")
-        if key in settings and not in_brackets:
-            raise InputError(f"--set gives {quote(key)} twice.")
         try:
             is_text = text in ("NaN", "Infinity") or (text.startswith(("[", "{")) and not in_brackets)
-            settings[key] = text if is_text else json.loads(text)
+            value = text if is_text else json.loads(text)
         except (ValueError, RecursionError):
-            settings[key] = text
+            value = text
+        _set_once(settings, key, value)
     return settings
+
+
+def _set_once(settings: dict[str, Any], key: str, value: Any) -> None:
+    if (first := settings.setdefault(key, value)) != value:
+        raise InputError(f"The parameter {quote(key)} is given twice, as {quote(first)} and {quote(value)}.")
 
 
 def configure(method: str, defaults: Any, settings: Mapping[str, Any]) -> Any:
@@ -91,14 +95,14 @@ def configure(method: str, defaults: Any, settings: Mapping[str, Any]) -> Any:
         return defaults
     fields = {field.name: field for field in dataclasses.fields(defaults)}
     hints = typing.get_type_hints(type(defaults))
-    changes = {}
+    changes: dict[str, Any] = {}
     for key, value in settings.items():
         name = str(key).replace("-", "_")
         if name not in fields:
             known = f"Its parameters are {', '.join(fields)}." if fields else "It has no parameters."
             raise InputError(f"{method} has no parameter {quote(key)}. {known}")
         kinds = typing.get_args(hints[name]) or (hints[name],)
-        changes[name] = _convert(f"{method}'s {name}", value, kinds, fields[name].metadata)
+        _set_once(changes, name, _convert(f"{method}'s {name}", value, kinds, fields[name].metadata))
     return dataclasses.replace(defaults, **changes)
 
 

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,9 +12,9 @@ from ..errors import InfeasibleError, InputError, quote
 from ..instance import Instance
 from ..result import Bound, Interrupted, Result
 from ..schedule import Schedule
-from .conclusions import REJECTED
+from .offers import DEFAULT_TIME_LIMIT
 from .plugins import is_method
-from .solving import check_instance, relax, solve
+from .solving import check_instance, checked_limits, checked_seconds, relax, solve
 
 _NONE_EXISTS = "no schedule keeps all release dates and deadlines"
 
@@ -39,6 +39,8 @@ class Verdict:
         Who made the claim, if a results table says so.
     result
         The best schedule and the certificate behind the verdict.
+    overrun, crash
+        Those of the claimed method's `Result`: how late its schedule came, and how its program failed.
     """
 
     instance: str
@@ -52,6 +54,8 @@ class Verdict:
     source: str | None = None
     notes: tuple[str, ...] = ()
     result: Result | None = field(default=None, repr=False, compare=False)
+    overrun: float = 0.0
+    crash: str | None = None
 
     @property
     def refuted(self) -> bool:
@@ -62,6 +66,7 @@ class Verdict:
         """Return the fields that `cddopt certify --json` prints."""
         always = ("instance", "claimed", "verdict", "lower_bound", "best_known", "gap_percent", "proof")
         given = [key for key in ("source", "reason") if getattr(self, key) is not None]
+        given += [key for key in ("overrun", "crash") if getattr(self, key)]
         return {key: getattr(self, key) for key in (*always, *given)}
 
 
@@ -84,6 +89,7 @@ def certify(
     *,
     against: str = "optimum",
     time_limit: float | None = None,
+    proof_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     parameters: Mapping[str, Any] | None = None,
@@ -99,32 +105,47 @@ def certify(
     against
         "optimum", or "lp" for the papers' gap to the time-indexed LP relaxation.
     time_limit
-        Seconds for the proof, 60 by default. A claimed method gets as many again.
+        Seconds for a claimed method, as in `solve`. With any other claim, the default of `proof_limit`.
+    proof_limit
+        Seconds for the proof, 60 by default. After a claimed method, the default is at least `time_limit`.
     iterations, seed, parameters
         For a claimed method, as in `solve`.
     certificate
         Whether to spend the remaining time on a proof that the checker can confirm in full, as in `solve`.
     """
     check_instance(instance)
-    goal = Goal(against, time_limit, certificate)
+    goal = Goal(against, proof_time(time_limit, proof_limit, is_method(claim)), certificate)
     if isinstance(claim, numbers.Number | Decimal):
         return _settle(instance, plain(exact(claim, "The claimed value")), None, goal)
     try:
         if is_method(claim):
-            claim = solve(
-                instance,
-                claim,
-                time_limit=time_limit,
-                iterations=iterations,
-                seed=seed,
-                parameters=parameters,
-            )
+            limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations}
+            claim = solve(instance, claim, seed=seed, parameters=parameters, **limits)
         if isinstance(claim, Result) and claim.schedule is None:
-            return _without_schedule(claim)
+            return _with_conduct(_without_schedule(claim), claim)
         schedule = _as_schedule(instance, claim)
     except InfeasibleError as error:
         return infeasible(instance, error)
-    return _settle(instance, schedule.cost, schedule, goal)
+    try:
+        return _with_conduct(_settle(instance, schedule.cost, schedule, goal), claim)
+    except Interrupted as stop:
+        raise Interrupted(_with_conduct(stop.result, claim)) from None
+
+
+def proof_time(time_limit: Any, proof_limit: Any, after_method: bool = False) -> float | None:
+    """Return the seconds for a proof. A short limit that is meant for a heuristic must not starve it."""
+    time_limit = checked_limits(time_limit, None, 0)[0]
+    if proof_limit is not None:
+        return checked_seconds("The proof limit", proof_limit)
+    return max(time_limit or 0, DEFAULT_TIME_LIMIT) if after_method else time_limit
+
+
+def _with_conduct(verdict: Verdict, claim: Any) -> Verdict:
+    """Add what there is to say about the run that made the claim."""
+    if not isinstance(claim, Result):
+        return verdict
+    notes = (*claim.notes, *verdict.notes)
+    return replace(verdict, overrun=claim.overrun, crash=claim.crash, notes=notes)
 
 
 def infeasible(instance: Instance, error: InfeasibleError) -> Verdict:
@@ -133,11 +154,10 @@ def infeasible(instance: Instance, error: InfeasibleError) -> Verdict:
 
 def _without_schedule(result: Result) -> Verdict:
     """Judge a method that gave no feasible schedule. Only one that gave an infeasible order is refuted."""
-    faults = [note.removeprefix(REJECTED).rstrip(".") for note in result.notes if note.startswith(REJECTED)]
-    if faults:
-        return Verdict(result.instance.name, "infeasible", reason=faults[0])
+    if result.rejection:
+        return Verdict(result.instance.name, "infeasible", reason=result.rejection)
     reason = _NONE_EXISTS if result.status == "infeasible" else f"{result.method} found no schedule"
-    return Verdict(result.instance.name, "undecided", reason=reason, notes=result.notes)
+    return Verdict(result.instance.name, "undecided", reason=reason)
 
 
 def _as_schedule(instance: Instance, claim: Any) -> Schedule:
@@ -163,8 +183,9 @@ def _settle(instance: Instance, claimed: Number, schedule: Schedule | None, goal
 
 
 def judge(claimed: Number, schedule: Schedule | None, relaxation: Bound | None, result: Result) -> Verdict:
+    notes = tuple(note.replace("--time-limit", "--proof-limit") for note in result.notes)
     if result.status == "infeasible":
-        name, notes = result.instance.name, result.notes
+        name = result.instance.name
         return Verdict(
             name, "impossible", claimed, proof=result.proof, reason=_NONE_EXISTS, notes=notes, result=result
         )
@@ -176,7 +197,7 @@ def judge(claimed: Number, schedule: Schedule | None, relaxation: Bound | None, 
         verdict = "suboptimal"
     else:
         verdict = "optimal" if best == proven else "undecided"
-    lower, notes = result.lower_bound, result.notes
+    lower = result.lower_bound
     if relaxation is not None:
         lower = relaxation.lower_bound
         if not relaxation.converged:

@@ -19,7 +19,6 @@ from . import methods
 from .proofs import make_checkable
 from .turns import Run
 
-REJECTED = "Its last job order is infeasible: "
 _TRUST: tuple[Trust, ...] = ("certificate", "search", "solver")
 
 
@@ -35,12 +34,14 @@ def result_of(run: Run, name: str, settings: Any, proves: bool) -> Result:
     unit, infeasible = instance.cost_unit, lower == NO_SCHEDULE
     if schedule is not None and lower * unit > schedule.exact_cost:
         raise AssertionError(f"{name} claimed a bound above the cost of a schedule of {instance.name}.")
+    rejection = None
     if schedule is None and not infeasible and not proves and findings.rejected is not None:
-        notes.append(f"{REJECTED}{order_fault(instance, findings.rejected)}.")
+        rejection = order_fault(instance, findings.rejected)
+        notes.append(f"Its last job order is infeasible: {rejection}.")
     if proves and stopped and not run.closed:
         notes.append(f"Stopped at the time limit of {run.time_limit:g} s; --time-limit changes it.")
     spare_time = 0 if run.interrupted or run.proven else (run.time_limit or 0) - seconds
-    late = 0 if run.time_limit is None or not trace else trace[-1][0] - run.began - run.time_limit
+    late = 0 if run.allowed is None or not trace else trace[-1][0] - run.began - run.allowed
     return Result(
         method=name,
         schedule=schedule,
@@ -52,6 +53,8 @@ def result_of(run: Run, name: str, settings: Any, proves: bool) -> Result:
         iterations=findings.iterations,
         moves=findings.moves,
         overrun=round(max(0.0, late), 6),
+        crash=run.crash,
+        rejection=rejection,
         trace=tuple(
             TracePoint(max(0.0, at - run.began), step, plain(cost * unit)) for at, step, cost in trace
         ),

@@ -1,14 +1,15 @@
-"""The job orders of a user's heuristic that gives many, and the moment at which to stop it."""
+"""The job orders of a user's heuristic: which of them count, and when to stop waiting for more."""
 
 import threading
+from collections.abc import Callable
 
 from ..core import clock
-from ..core.problem import Ints
-from ..core.task import Task
+from ..core.problem import NO_SCHEDULE, Ints, Problem, order_cost
 from ..errors import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 GRACE_SECONDS = 0.5
+_POLL_SECONDS = 0.01
 
 
 class HeuristicError(InputError):
@@ -16,41 +17,76 @@ class HeuristicError(InputError):
 
 
 class Offers:
-    """Passes orders from the heuristic's thread to the task, until it is closed.
+    """What one turn of a user's heuristic gives. Times are seconds since `begin`.
 
-    A heuristic that is `told` the time limit starts its own clock a little later than ours, and may
-    give its best order last. So it has a moment's grace, as has one that has given no order yet.
+    Only an offer within the limit counts. The exception is a first offer, without which there would be
+    nothing to show: it counts, and the result has its overrun.
     """
 
-    def __init__(self, name: str, task: Task, told: bool) -> None:
-        self.count = 0
-        self.closed = False
-        self.patient = False  # whether to wait beyond the time limit
-        self._name, self._task, self._told = name, task, told
+    def __init__(self, name: str, problem: Problem, time_limit: float | None) -> None:
+        self.name, self._problem = name, problem
+        self.limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
+        self.waited = False  # whether the limit was ours to keep, and not left to a function that returns
+        self.patient = False  # whether to wait beyond the limit
+        self.notes: list[str] = []
+        self.crash: str | None = None
+        self.seconds: float | None = None  # how long the turn took, once it is closed
+        self._limit_is_default = time_limit is None
         self._gate = threading.Lock()
+        self.begin()
 
-    def add(self, order: Ints, counts: bool = True) -> None:
-        """Offer an order that holds each job once. It `counts` as an iteration."""
+    def begin(self, now: Callable[[], float] = clock.now) -> None:
+        """Start the heuristic's time, so that our preparations take none of it. Earlier offers are void."""
+        self.count = 0
+        self.order: Ints | None = None
+        self.rejected: Ints | None = None  # the latest that no timing makes feasible
+        self.trace: list[tuple[float, int, int]] = []  # time, iteration, cost
+        self._cost, self._missed = NO_SCHEDULE, 0.0
+        self._now, self._began = now, now()
+
+    def elapsed(self) -> float:
+        return self._now() - self._began
+
+    def add(self, order: Ints, at: float, iteration: int) -> None:
+        """Offer an order that holds each job once, and came at time `at`."""
+        cost = order_cost(self._problem, order)
         with self._gate:
-            if not self.closed:
-                self.count += 1
-                self._task.findings.iterations += counts
-                self._task.offer(order)
+            if self.seconds is not None:
+                return
+            if at > self.limit and self.count:
+                if cost < self._cost and not self._missed:
+                    self._missed = at - self.limit
+                return
+            self.count = iteration
+            if cost == NO_SCHEDULE:
+                self.rejected = order
+            elif cost < self._cost:
+                self.order, self._cost = order, cost
+                self.trace.append((at, iteration, cost))
 
-    def wait(self, ended: threading.Event) -> bool:
-        """Wait until the heuristic has ended or its time is up, and return whether it has ended."""
-        limit = self._task.time_limit
-        seconds = DEFAULT_TIME_LIMIT if limit is None else max(0.0, self._task.remaining())
-        deadline = clock.now() + seconds
-        while not ended.is_set():
-            left = deadline + GRACE_SECONDS * (self._told or not self.count) - clock.now()
+    def wait(self, ended: threading.Event, told: bool, give_up: Callable[[], bool] = lambda: False) -> None:
+        """Wait until the heuristic has ended, its time is up, or `give_up` says so.
+
+        One that is `told` the limit has a moment's grace to end by itself, and so has one without an offer.
+        """
+        self.waited = True
+        while not ended.is_set() and not give_up():
+            left = self.limit + GRACE_SECONDS * (told or not self.count) - self.elapsed()
             if left <= 0 and not self.patient:
-                break
-            ended.wait(min(max(left, 0.002), 0.05))
-        if limit is None and not ended.is_set():
-            self._task.note(f"{self._name} was stopped after {seconds:g} s; --time-limit changes that.")
-        return ended.is_set()
+                if self._limit_is_default:
+                    self.notes.append(
+                        f"{self.name} was stopped after {self.limit:g} s; --time-limit changes that."
+                    )
+                return
+            ended.wait(min(max(left, 0.001), _POLL_SECONDS))
 
-    def close(self) -> None:
+    def close(self, seconds: float | None = None) -> None:
+        """Take no more offers. The turn took these `seconds`, or until now."""
         with self._gate:
-            self.closed = True
+            if self.seconds is None:
+                self.seconds = self.elapsed() if seconds is None else seconds
+                if self._missed:
+                    self.notes.append(
+                        f"{self.name} gave a better order {self._missed:.2g} s after the time limit, "
+                        "which does not count."
+                    )

@@ -7,25 +7,28 @@ import shlex
 import shutil
 import signal
 import tempfile
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.decimals import plain
 from ..core.problem import NO_DEADLINE, Ints, time_span
-from ..core.task import Task
 from ..errors import InputError, printable, quote
 from ..instance import Instance
+from .commands import FIELDS, fields_in, fill, harmless, replaced, split
 from .offers import DEFAULT_TIME_LIMIT, HeuristicError, Offers
+from .printout import Printout
 
-_FIELDS = ("instance", "seed", "time_limit", "iterations", "idle", "name", "label")
-_FIELD = re.compile(r"\{(\{[A-Za-z_][\w-]*\})\}|\{([A-Za-z_][\w-]*)\}")
-_OPERATORS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
+if TYPE_CHECKING:
+    from .processes import Child
+
 _SEPARATORS = bytes.maketrans(b",;[]()", b"      ")
 _NUMBERS = re.compile(rb"[\s0-9]*")
 _SHOWN_ERRORS = 240  # characters
@@ -36,7 +39,7 @@ class Program:
     """A heuristic in any language. It is accepted wherever a method's name is.
 
     Each line that it prints which is a whole job order, counted from 0 or from 1, is an offer. The best
-    offer counts. The program and its children are ended at the time limit, which is 60 s by default.
+    offer in time counts. The program and its children are ended at the time limit, 60 s by default.
 
     Parameters
     ----------
@@ -56,7 +59,7 @@ class Program:
     _folder: Path  # where it runs
 
     def __init__(self, command: str | Sequence[str | os.PathLike[str]], label: str | None = None) -> None:
-        words = _split(command)
+        words = split(command)
         vars(self).update(
             command=command.strip() if isinstance(command, str) else shlex.join(words),
             label=_label(words) if label is None else str(label),
@@ -86,11 +89,11 @@ class ProgramPlugin:
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return the parameters, after confirming that they and the command's own fields are the same."""
-        own = _fields(self.program._words).difference(_FIELDS)
+        own = fields_in(self.program._words).difference(FIELDS)
         for key in sorted(own.symmetric_difference(given), key=str):
             if key in own:
                 raise InputError(
-                    f"The command has {{{key}}}, which is none of {', '.join(_FIELDS)}. "
+                    f"The command has {{{key}}}, which is none of {', '.join(FIELDS)}. "
                     f"Give it a value with --set {key}=VALUE, or write {{{{{key}}}}} for the text itself."
                 )
             raise InputError(
@@ -100,15 +103,15 @@ class ProgramPlugin:
         return dict(given)
 
     def check_limits(self, iterations: int | None) -> None:
-        if iterations is None and "iterations" in _fields(self.program._words):
+        if iterations is None and "iterations" in fields_in(self.program._words):
             raise InputError(f"The command of {self.name} has {{iterations}}, so it needs --iterations.")
 
     def files(self, parameters: Mapping[str, Any]) -> list[Path]:
         """Return the executable, and each file that another word names, alone or after an equals sign."""
         found = [_executable(self.program)]
         for word in self.program._words[1:]:
-            if _fields([word]).isdisjoint(_FIELDS):
-                text = _filled(word, parameters)
+            if fields_in([word]).isdisjoint(FIELDS):
+                text = replaced(word, parameters)
                 for candidate in filter(None, (text, text.partition("=")[2])):
                     with suppress(OSError, ValueError):
                         if (path := self.program._folder / candidate).is_file():
@@ -116,77 +119,109 @@ class ProgramPlugin:
         return found
 
     def run(
-        self, instance: Instance, task: Task, parameters: Mapping[str, Any], limits: Mapping[str, Any]
+        self,
+        instance: Instance,
+        offers: Offers,
+        seed: int,
+        parameters: Mapping[str, Any],
+        limits: Mapping[str, Any],
     ) -> None:
-        """Run the program, and offer the task each order that it prints."""
-        from .processes import Child
-
+        """Run the program, and offer each order that it prints."""
         self.check_limits(limits["iterations"])
-        fields = _fields(self.program._words)
-        offers, last = Offers(self.name, task, told="time_limit" in fields), [b""]
-
-        def hear(line: bytes) -> None:
-            last[0] = line
-            if (order := order_in(line, instance.n)) is not None:
-                offers.add(order)
-
-        with tempfile.TemporaryDirectory(prefix="cddopt-", ignore_cleanup_errors=True) as scratch:
+        with _scratch_folder() as scratch:
             # The name is made harmless, in case the program is a script that does not quote its arguments.
-            path = Path(scratch, re.sub(r"[^\w.-]", "_", instance.name[:100], flags=re.A) + ".txt")
+            path = Path(scratch, harmless(instance.name[:100].encode("ascii", "replace").decode()) + ".txt")
             path.write_text(_instance_text(instance), encoding="ascii")
             seconds = DEFAULT_TIME_LIMIT if limits["time_limit"] is None else limits["time_limit"]
             values = {
                 **parameters,
                 "instance": path,
-                "seed": task.seed,
+                "seed": seed,
                 "time_limit": f"{seconds:.6f}".rstrip("0").rstrip("."),
                 "iterations": limits["iterations"],
                 "idle": int(instance.idle),
                 "name": instance.name,
                 "label": self.name,
             }
-            words = [str(_executable(self.program)), *(_filled(w, values) for w in self.program._words[1:])]
-            try:
-                with path.open("rb") as file:
-                    stdin = None if "instance" in fields else file
-                    child = Child(words, self.program._folder, stdin, hear, 64 * instance.n + 1024)
-            except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or error
-                raise HeuristicError(f"Cannot start {quote(words[0], 200)}: {cause}.") from None
-            try:
-                ended = offers.wait(child.ended)
-            finally:
-                child.close()
-                offers.close()
-        ending = _ending(child.status) if ended else "was stopped at the time limit"
+            arguments, changed = fill(self.program._words, values)
+            offers.notes += [
+                f"{{{key}}} became {quote(harmless(values[key]))} where it could be code or an option."
+                for key in sorted(changed)
+            ]
+            child, printout = self._follow(partial(self._attempt, instance, offers, arguments, path), offers)
         if not offers.count:
             raise HeuristicError(
-                f"{self.name} printed no order of all {instance.n} jobs, and {ending}."
-                + _evidence(last[0], child.errors)
+                f"{self.name} printed no order of all {instance.n} jobs, and {_ending(child.status)}."
+                + _evidence(child.errors, printout.last_line)
             )
-        if ended and child.status:
-            task.note(f"{self.name} {ending}. The orders that it had printed count.")
+        if child.status:
+            offers.crash = _ending(child.status)
+            offers.notes.append(
+                f"{self.name} {offers.crash}. The orders that it had printed count.{_evidence(child.errors)}"
+            )
 
+    def _follow(self, attempt: Callable[..., Any], offers: Offers) -> "tuple[Child, Printout]":
+        """Run the program at a terminal, or else through a pipe if a terminal slows it.
 
-def _split(command: Any) -> tuple[str, ...]:
-    if isinstance(command, str):
-        lexer = shlex.shlex(command, posix=True)
-        lexer.whitespace_split, lexer.commenters = True, ""
-        if os.name == "nt":
-            lexer.escape = ""  # Paths hold backslashes there.
+        A terminal makes it write each line at once, and a pipe lets it wait for a full buffer. It chooses
+        when it starts, so a change means a new start. A pipe is safe only while the output keeps coming.
+        """
+        from .processes import HAS_TERMINAL
+
+        if not HAS_TERMINAL:
+            return attempt(terminal=False)
+        if done := attempt(terminal=True, give_up=Printout.is_flood):
+            return done
+        offers.notes.append(f"{self.name} prints much, so it was started anew with a pipe for its output.")
+        if done := attempt(terminal=False, give_up=partial(Printout.has_paused, since=offers.elapsed())):
+            return done
+        offers.notes[-1] = (
+            f"{self.name} prints much, but with pauses. It was started anew at a terminal, which slows it."
+        )
+        return attempt(terminal=True)
+
+    def _attempt(
+        self,
+        instance: Instance,
+        offers: Offers,
+        arguments: Sequence[str],
+        path: Path,
+        terminal: bool,
+        give_up: Callable[[Printout], bool] = lambda printout: False,
+    ) -> "tuple[Child, Printout] | None":
+        """Run the program once, and close the offers. Return None instead if `give_up` said so in time."""
+        from .processes import Child
+
+        words, fields = [str(_executable(self.program)), *arguments], fields_in(self.program._words)
+        printout, void = Printout(instance, offers), False
+
+        def watch() -> bool:
+            nonlocal void
+            printout.keep_up()
+            void = give_up(printout)
+            return void
+
+        # The solving clock can stand still, but a program runs on.
+        on_start = partial(offers.begin, time.perf_counter)
         try:
-            words = tuple(lexer)
-        except ValueError as error:
-            raise InputError(f"Cannot split the command {quote(command, 200)}: {error}.") from None
-        for word in _OPERATORS.intersection(words, re.sub(r"'[^']*'|\"[^\"]*\"", "_", command).split()):
-            raise InputError(f"The command has {word}, but no shell runs it. Put the command in a script.")
-    elif isinstance(command, Sequence) and all(isinstance(word, str | os.PathLike) for word in command):
-        words = tuple(map(os.fspath, command))
-    else:
-        raise InputError(f"A program's command is text or a list of words, not {quote(command)}.")
-    if not words:
-        raise InputError("The program's command is empty.")
-    return words
+            with path.open("rb") as file:
+                stdin = None if "instance" in fields else file
+                child = Child(words, self.program._folder, stdin, terminal, on_start, printout.hear)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise HeuristicError(f"Cannot start {quote(words[0], 200)}: {cause}.") from None
+        try:
+            offers.wait(child.ended, "time_limit" in fields, watch)
+        finally:
+            seconds = offers.elapsed()
+            printout.close()
+            child.close()
+            if not void:
+                printout.price_all()
+                offers.close(seconds)
+        if void:
+            printout.rehearse()
+        return None if void else (child, printout)
 
 
 def _executable(program: Program) -> Path:
@@ -203,24 +238,11 @@ def _executable(program: Program) -> Path:
     raise InputError(f"Cannot run {quote(word, 200)}. {advice or 'There is no such program.'}")
 
 
-def _fields(words: Sequence[str]) -> set[str]:
-    return {match[2] for word in words for match in _FIELD.finditer(word) if match[2]}
-
-
-def _filled(word: str, values: Mapping[str, Any]) -> str:
-    """Replace the fields in one pass, so that a value is never read as a field."""
-
-    def text(value: Any) -> str:
-        return str(value).lower() if isinstance(value, bool) else str(value)
-
-    return _FIELD.sub(lambda match: match[1] or text(values[match[2]]), word)
-
-
 def _label(words: Sequence[str]) -> str:
     kept = [Path(words[0]).name]
     for word, following in zip(words[1:], [*words[2:], ""], strict=False):
-        names_a_field = word.startswith("-") and _fields([following]) - {"instance"}
-        if not _fields([word]) and not names_a_field:
+        names_a_field = word.startswith("-") and fields_in([following]) - {"instance"}
+        if not fields_in([word]) and not names_a_field:
             kept.append(word)
     return " ".join(" ".join(kept).split())[:60]
 
@@ -243,7 +265,7 @@ def _instance_text(instance: Instance) -> str:
 
 
 def order_in(line: bytes, n: int) -> Ints | None:
-    """Return the job order that a line is, counted from 0, or None."""
+    """Return the job order that a line is, or None. For one line this is faster than `orders_in`."""
     if len(line) < 2 * n - 1 or not _NUMBERS.fullmatch(line := line.translate(_SEPARATORS)):
         return None
     words = line.split()
@@ -256,13 +278,22 @@ def order_in(line: bytes, n: int) -> Ints | None:
     return np.array(jobs, dtype=np.int64) - first
 
 
+def _scratch_folder() -> "tempfile.TemporaryDirectory[str]":
+    """Return a temporary folder whose path needs no quoting, since `{instance}` may stand within code."""
+    is_plain = all(harmless(part) == part for part in tempfile.gettempdir().split("/"))
+    within = None if is_plain or os.name == "nt" else "/tmp"
+    return tempfile.TemporaryDirectory(prefix="cddopt-", dir=within, ignore_cleanup_errors=True)
+
+
 def _ending(status: int | None) -> str:
-    if status is None or status >= 0:
+    if status is None:
+        return "was stopped at the time limit"
+    if status >= 0:
         return f"ended with status {status}"
     return f"was ended by signal {-status} ({signal.strsignal(-status)})"
 
 
-def _evidence(last_line: bytes, errors: bytes) -> str:
+def _evidence(errors: bytes, last_line: bytes = b"") -> str:
     tail = " ".join(printable(errors.decode(errors="replace")).split())[-_SHOWN_ERRORS:]
     output = f" Its last line was {quote(last_line.decode(errors='replace'), 60)}." if last_line else ""
     return output + (f" Its standard error ends: {tail}" if tail else "")

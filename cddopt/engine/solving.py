@@ -185,13 +185,14 @@ def resolve(
 
 def checked_limits(time_limit: Any, iterations: Any, seed: Any) -> tuple[float | None, int | None, int]:
     if time_limit is not None:
-        unlimited = time_limit == math.inf
-        time_limit = checked_number(
-            "The time limit", 10**9 if unlimited else time_limit, whole=False, low=0, high=10**9
-        )
+        time_limit = checked_seconds("The time limit", time_limit)
     if iterations is not None:
         iterations = checked_number("The iteration limit", iterations, whole=True, low=0, high=10**18)
     return time_limit, iterations, checked_number("The seed", seed, whole=True, low=0, high=2**63 - 1)
+
+
+def checked_seconds(what: str, limit: Any) -> float:
+    return checked_number(what, 10**9 if limit == math.inf else limit, whole=False, low=0, high=10**9)
 
 
 def check_instance(instance: object) -> None:
@@ -234,8 +235,9 @@ def _run_method(
     if isinstance(method, Method):
         run.turn(method.location, settings, share, iterations)
         return
-    task = run.task(share)
-    start = None if task.start is None else task.start.tolist()
-    seconds = run.time_limit if share == 1 and start is None else task.time_limit  # a round number if we can
-    limits = {"time_limit": seconds, "iterations": iterations, "start": start}
-    method.run(run.instance, task, settings, limits)
+    start = None if run.findings.order is None else run.findings.order.tolist()
+    with run.users_turn(method.name, share) as offers:
+        is_round = run.time_limit is None or (share == 1 and start is None)
+        seconds = run.time_limit if is_round else offers.limit
+        limits = {"time_limit": seconds, "iterations": iterations, "start": start}
+        method.run(run.instance, offers, run.seed, settings, limits)

@@ -1,6 +1,8 @@
 """One call's work on one instance: methods take turns, sharing a deadline and their findings."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..certificate.build import Limits
@@ -10,6 +12,7 @@ from ..core.problem import Ints, Problem
 from ..core.task import Findings, Task
 from ..instance import Instance
 from . import methods
+from .offers import Offers
 from .watchdog import supervise
 
 WARM_START_SHARE = 0.25  # of the time limit, at most
@@ -27,7 +30,9 @@ class Run:
         self.instance = instance
         self.findings = findings or Findings(instance.scaled)
         self.time_limit = time_limit
+        self.allowed = time_limit  # the seconds after which a schedule is late
         self.seed = seed
+        self.crash: str | None = None  # how a user's program ended, if badly
         self.interrupted = False
         self.proven = False  # whether it has had its turn at a checkable proof
         self._limits = Limits(self.findings.problem)
@@ -71,6 +76,29 @@ class Run:
         arguments = () if parameters is None else (parameters,)
         task = self.task(share, iterations)
         supervise(task, lambda: function(task, *arguments), self._tell_progress)
+
+    @contextmanager
+    def users_turn(self, name: str, share: float) -> Iterator[Offers]:
+        """Lend `Offers` to a user's heuristic, and take over what it found. Only its own time is counted."""
+        task, findings, since = self.task(share), self.findings, clock.now()
+        offers = Offers(name, findings.problem, task.time_limit)
+        try:
+            yield offers
+        finally:
+            offers.close()
+            ours = clock.now() - since - (offers.seconds or 0)
+            self.began += ours
+            findings.trace = [(at + ours, step, cost) for at, step, cost in findings.trace]
+            for at, step, cost in offers.trace:
+                task.record(since + ours + at, findings.iterations + step * offers.waited, cost)
+            for order in (offers.rejected, offers.order):
+                if order is not None:
+                    task.offer(order)
+            findings.iterations += offers.count * offers.waited  # An order that is returned is no iteration.
+            findings.notes += offers.notes
+            self.crash = self.crash or offers.crash
+            if self.allowed is None and offers.waited and share == 1:
+                self.allowed = offers.limit
 
     def _tell_progress(self) -> None:
         """Log the best cost, the bound and the gap if they have moved, ever less often as the run goes on."""

@@ -2,15 +2,23 @@
 
 import atexit
 import ctypes
+import dis
 import os
 import queue
+import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from types import CodeType
+from typing import Any
 
 from ..core.task import Task
 
 _GRACE_SECONDS = 0.6
+_STOP_ATTEMPTS = 15
+_TOOL = 4  # a number of `sys.monitoring` that Python reserves for no debugger or profiler
+_trapping = threading.Lock()
 
 
 class _Job:
@@ -39,7 +47,7 @@ def supervise(task: Task, method: Callable[[], None], tick: Callable[[], None] =
     job, inbox = _Job(method), _idle_thread()
     try:
         inbox.put(job)
-        while not job.done.wait(min(0.05, max(task.remaining(), 0.002))):
+        while not job.done.wait(0.002 if task.halt[0] else min(0.05, max(task.remaining(), 0.0001))):
             tick()
             left = task.remaining()
             if left <= 0:
@@ -61,7 +69,7 @@ def supervise(task: Task, method: Callable[[], None], tick: Callable[[], None] =
 def stoppable(function: Callable[[], None]) -> Iterator[threading.Event]:
     """Run Python code in another thread, and lend the event of its end. Leaving the block stops it.
 
-    It is stopped by an exception at its next line of Python, so a long native call is left to finish.
+    It is stopped by an exception within its Python code, so a long native call is left to finish.
     """
     job, stopping = _Job(function), threading.Event()
 
@@ -81,17 +89,59 @@ def stoppable(function: Callable[[], None]) -> Iterator[threading.Event]:
         yield job.done
     finally:
         stopping.set()
-        for _ in range(10):  # A bare `except` may swallow the first few.
-            if job.done.wait(0.005) or not thread.is_alive():
-                break
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_Stop)
-            )
-            thread.join(_GRACE_SECONDS / 20)
-        else:
+        if not job.done.wait(0.005) and not _stop(thread):
             _abandoned.append(job)
     if job.failure is not None:
         raise job.failure
+
+
+def _stop(thread: threading.Thread) -> bool:
+    """Raise `_Stop` in a thread, and again if a bare `except` swallows it. Return whether it has ended."""
+    ident = thread.ident or 0
+    for left in reversed(range(_STOP_ATTEMPTS)):
+        handled: Any = sys._current_exceptions().get(ident)
+        handled = handled[1] if isinstance(handled, tuple) else handled  # a triple in Python 3.11
+        is_cleaning_up = isinstance(handled, _Stop | GeneratorExit)
+        if not (is_cleaning_up and left) and not _stop_at_loop(ident):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), ctypes.py_object(_Stop))
+        thread.join(_GRACE_SECONDS / _STOP_ATTEMPTS)
+        if not thread.is_alive():
+            return True
+    return False
+
+
+def _stop_at_loop(ident: int) -> bool:
+    """Have a thread raise `_Stop` as it next begins a round of a loop. Return whether it soon did.
+
+    An exception from outside strikes at the jump back instead, and Python 3.14 leaves some such jumps
+    out of their `try` and `with` blocks.
+    """
+    monitoring: Any = getattr(sys, "monitoring", None)
+    top, raised = sys._current_frames().get(ident), threading.Event()
+    if monitoring is None or top is None:
+        return False
+    heads = {
+        code: {step.argval for step in dis.get_instructions(code) if step.opname == "JUMP_BACKWARD"}
+        for code in {frame.f_code for frame, _ in traceback.walk_stack(top)}
+    }
+
+    def trap(code: CodeType, offset: int) -> None:
+        if threading.get_ident() == ident and offset in heads.get(code, ()) and not raised.is_set():
+            raised.set()
+            raise _Stop
+
+    with _trapping, suppress(ValueError):  # Another tool may have this number.
+        monitoring.use_tool_id(_TOOL, "cddopt")
+        try:
+            monitoring.register_callback(_TOOL, monitoring.events.INSTRUCTION, trap)
+            for code in filter(heads.get, heads):
+                monitoring.set_local_events(_TOOL, code, monitoring.events.INSTRUCTION)
+            raised.wait(_GRACE_SECONDS / _STOP_ATTEMPTS)
+        finally:
+            for code in heads:
+                monitoring.set_local_events(_TOOL, code, 0)
+            monitoring.free_tool_id(_TOOL)
+    return raised.is_set()
 
 
 def _idle_thread() -> _Inbox:

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -170,6 +171,16 @@ def test_methods_lists_sources_and_parameters():
         ("certify sch10-k1-h0.2", "exactly one"),
         ("certify sch10 --value 5", "40 instances"),
         ("certify sch10-k1-h0.2 --value nan", "not a number"),
+        ("certify sch10-k1-h0.2 --value 5 --time-limit 1 --proof-limit 2", "Give only one"),
+        ("certify sch10 --h 0.2 --value 5 --k 1 --k 2", "takes one"),
+        ("solve sch10 --k 3-1", "counts problems from 1"),
+        ("solve sch10 --k 0", "counts problems from 1"),
+        ("solve sch10 --k 1,", "counts problems from 1"),
+        ("solve sch10 --k 1-999999999999", "more than 10,000"),
+        ("solve sch10-k1 --k 1,2", "no such problem"),
+        ("solve sch10 --method vns --set candidates=1 --set candidates=2", "given twice"),
+        ("solve sch10 --method mip --set warm-start=true --set warm_start=false", "given twice"),
+        ("bench sch10 --method vns[candidates=1,candidates=2]", "given twice"),
         ("verify nothing.json", "cannot be read"),
         ("methods nothing", "no method"),
         ("prove", "No such command"),
@@ -194,6 +205,46 @@ def test_bad_input_gets_one_line_and_writes_nothing(line, message):
     assert any(part in complaints[0] for part in message.split("|"))
     assert not result.stdout
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_no_option_of_any_command_loses_a_value():
+    context, tried = click.Context(cli), 0
+    for name in cli.list_commands(context):
+        for option in cli.get_command(context, name).params:
+            if isinstance(option, click.Option) and not option.is_flag and not option.multiple:
+                flag, (first, second, *_) = option.opts[0], getattr(option.type, "choices", "12")
+                complaint = run(f"{name} sch10 {flag} {first} {flag}={second}", status=2).stderr
+                assert (
+                    complaint == f'cddopt: {flag} takes one value, but is given "{first}" and "{second}".\n'
+                )
+                tried += 1
+    assert tried > 60
+    assert records("solve sch10-k1-h0.2 --time-limit 9 --time-limit 9.0 --json")[0]["objective"] == 1936
+
+
+def test_bench_says_when_a_methods_own_parameter_wins():
+    line = "bench sch10-k1-h0.2 --method vns[candidates=1] --set candidates=2 --iterations 1 --workers 1"
+    assert "keeps its own candidates" in run(line).stderr
+
+
+@pytest.mark.parametrize(
+    ("given", "numbers"),
+    [("3,7", [3, 7]), ("2-4", [2, 3, 4]), ("7 --k 1-2 --k 7", [7, 1, 2]), ("3 --k 3", [3])],
+)
+def test_k_takes_several_problems_and_reads_a_file_once(given, numbers):
+    run("generate sch10 --h 0.2 --out all.txt --format orlib")
+    expected = [cddopt.solve(cddopt.generate(f"sch10-k{k}-h0.2")).objective for k in numbers]
+    assert [row["objective"] for row in records(f"solve sch10 --h 0.2 --k {given}")] == expected
+    piped = CliRunner().invoke(cli, f"solve - --h 0.2 --json --k {given}", input=Path("all.txt").read_text())
+    assert [json.loads(row)["objective"] for row in piped.stdout.splitlines()] == expected
+    assert "has 10 problems" in run(f"bound all.txt --h 0.2 --k {given},11", status=2).stderr
+
+
+def test_the_proof_has_a_limit_of_its_own():
+    line = "certify sch10-k1-h0.2 --method edd --time-limit 0"
+    assert [records(line, *more)[0]["lower_bound"] for more in ([], ["--proof-limit", 0])] == [1936, 0]
+    Path("claims.csv").write_text("instance,value\nsch10-k1-h0.2,1935\n")
+    assert records("certify --claims claims.csv --proof-limit 0")[0]["lower_bound"] == 0
 
 
 def command(line, **options):

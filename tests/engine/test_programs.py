@@ -16,7 +16,8 @@ from click.testing import CliRunner
 import cddopt
 from cddopt import InputError, Instance, Program
 from cddopt.cli import cli
-from cddopt.engine import offers
+from cddopt.engine import offers, printout
+from cddopt.studies import Variant
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the programs are shell scripts")
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -28,6 +29,7 @@ SCH = cddopt.generate("sch10-k1-h0.2")
 def script(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(offers, "GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(printout, "BACKLOG_BYTES", 2**20)
 
     def script(text, fields="{instance}"):
         Path("own").write_text(f"#!/bin/sh\n{text}\n")
@@ -86,7 +88,7 @@ def test_names_reach_the_program_as_text(script):
         "{name} {label} {seed} {time_limit} --i={iterations} {idle} {depth} {{seed}} '$HOME *' {instance}"
     )
     program = script('printf "%s\\n" "$@" > seen; echo 1 2 3', fields)
-    variant = cddopt.studies.Variant(program, label, {"depth": "1 $(touch x)"})
+    variant = Variant(program, label, {"depth": "1 $(touch x)"})
     campaign = cddopt.bench(THREE.replace(name=name), variant, time_limit=2, iterations=7, workers=1)
     *words, path = Path("seen").read_text(encoding="utf-8").splitlines()
     assert words == [name, label, "0", "2", "--i=7", "1", "1 $(touch x)", "{seed}", "$HOME *"]
@@ -129,14 +131,74 @@ def test_offers_are_kept_however_the_program_ends(script, text, monkeypatch):
     monkeypatch.setattr(offers, "GRACE_SECONDS", 30)
     result = cddopt.solve(THREE, script(f"echo 2 3 1; {text}"), time_limit=30 if "exit" in text else 0.1)
     assert result.objective == cost(1, 2, 0)
-    assert ("status 9" in " ".join(result.notes)) == ("exit" in text)
+    assert result.crash == ("ended with status 9" if "exit" in text else None)
 
 
-def test_a_program_may_answer_at_the_limit_that_it_is_told(script, monkeypatch):
+@pytest.mark.parametrize(
+    ("answer", "crash"), [("exit 143", None), ("kill -SEGV $$", "was ended by signal 11"), ("", None)]
+)
+def test_obeying_our_signal_is_no_crash(script, monkeypatch, answer, crash):
     monkeypatch.setattr(offers, "GRACE_SECONDS", 30)
-    program = script('echo 1 3 2; sleep "$1"; echo 2 3 1', "{time_limit}")
-    _, last = cddopt.solve(THREE, program, time_limit=0.05).trace
-    assert last.cost == cost(1, 2, 0) and last.seconds >= 0.05
+    program = script(f"trap '{answer}' TERM; echo 2 3 1; sleep 1000 & wait")
+    found = cddopt.solve(THREE, program, time_limit=0.01).crash
+    assert (found and found.partition(" (")[0]) == crash
+
+
+@pytest.mark.parametrize("command", ["solve", "solve sch10-k2-h0.2", "certify", "bench --workers 1"])
+def test_a_crash_after_an_order_shows_everywhere(script, command):
+    script("seq -s ' ' 10; echo out of luck >&2; kill -SEGV $$")
+    line = [*command.split(), SCH.name, "--program", "./own"]
+    as_json = CliRunner().invoke(cli, [*line, "--json"])
+    assert json.loads(as_json.stdout.splitlines()[0])["crash"].startswith("was ended by signal 11")
+    assert "out of luck" in as_json.output
+    Path("campaign.jsonl").unlink(missing_ok=True)
+    plain = CliRunner().invoke(cli, line)
+    assert "crash" in plain.stdout and "signal 11" in plain.output
+    assert plain.exit_code == as_json.exit_code == (0 if "bench" in command else 1)
+
+
+def test_a_late_order_never_improves_on_an_earlier_one(script, monkeypatch):
+    monkeypatch.setattr(offers, "GRACE_SECONDS", 30)
+    program = script('echo 1 3 2; sleep "$1"; sleep 0.05; echo 2 3 1; touch ended', "{time_limit}")
+    result = cddopt.solve(THREE, program, time_limit=0.05)
+    assert ([point.cost for point in result.trace], result.iterations) == ([cost(0, 2, 1)], 1)
+    assert result.objective == cost(0, 2, 1) and "after the time limit" in result.notes[0]
+    assert Path("ended").exists()
+
+
+@pytest.mark.parametrize("command", ["solve", "solve sch10-k2-h0.2", "certify", "bench --workers 1"])
+def test_a_late_first_order_is_kept_and_its_overrun_shows_everywhere(script, monkeypatch, command):
+    monkeypatch.setattr(offers, "GRACE_SECONDS", 30)
+    script("sleep 0.05; seq -s ' ' 10; echo 4 2 7 3 6 9 5 8 1 10")
+    line = [*command.split(), SCH.name, "--program", "./own", "--time-limit", "0.01"]
+    record = json.loads(CliRunner().invoke(cli, [*line, "--json"]).stdout.splitlines()[-1])
+    assert record.get("objective", record.get("claimed")) == cddopt.Schedule(SCH, range(10)).cost
+    assert record["overrun"] >= 0.04
+    Path("campaign.jsonl").unlink(missing_ok=True)
+    assert ("ran over" if "bench" in command else "overrun") in CliRunner().invoke(cli, line).output
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a program has no terminal")
+@pytest.mark.parametrize(
+    ("text", "outputs"),
+    [
+        ("echo 2 3 1", "terminal"),
+        ("test -t 1 && yes; yes | head -99999; echo 2 3 1", "terminal pipe"),
+        (
+            "test -e again && echo 2 3 1 && exit; test -t 1 && yes; touch again; sleep 1000",
+            "terminal pipe terminal",
+        ),
+    ],
+)
+def test_a_program_gets_a_pipe_if_it_prints_much_and_steadily(script, monkeypatch, text, outputs):
+    monkeypatch.setattr(printout, "_WRITES_PER_SECOND", 0)
+    if outputs == "terminal pipe":  # A busy machine makes pauses of its own.
+        monkeypatch.setattr(printout.Printout, "has_paused", lambda self, since: False)
+    start = "if test -t 1; then echo terminal >> seen; else echo pipe >> seen; fi; echo 1 3 2"
+    result = cddopt.solve(THREE, script(f"{start}; {text}"))
+    assert Path("seen").read_text().split() == outputs.split()
+    assert (result.objective, result.iterations, result.crash) == (cost(1, 2, 0), 2, None)
+    assert len(result.notes) == ("pipe" in outputs)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a program has to flush")

@@ -189,6 +189,26 @@ def test_without_time_a_claim_is_undecided_and_never_optimal():
         assert cddopt.certify(instance, claim, time_limit=0).verdict == "undecided"
 
 
+@pytest.mark.parametrize("against", ["optimum", "lp"])
+def test_a_heuristics_limit_does_not_starve_the_proof(against):
+    def bound(claim, **limits):
+        return cddopt.certify(SCH, claim, against=against, **limits).lower_bound
+
+    assert bound("edd", time_limit=0) == bound(2000, time_limit=0, proof_limit=60) == bound(2000) > 1900
+    assert bound("edd", proof_limit=0) == bound(2000, time_limit=0) == 0
+    assert "--proof-limit" in cddopt.certify(SCH, "edd", against=against, proof_limit=0).notes[0]
+    with pytest.raises(InputError, match="proof limit"):
+        bound(lambda instance, rng: 1 / 0, proof_limit=-1)
+
+
+def test_a_built_in_method_that_answers_late_has_an_overrun_too(as_model):
+    def late(task):
+        threading.Event().wait(task.remaining() + 0.02)
+        task.offer([3, 1, 6, 2, 5, 8, 4, 7, 0, 9])
+
+    assert cddopt.solve(SCH, as_model(late), time_limit=0.01, start=range(10)).overrun >= 0.02
+
+
 def test_a_schedule_is_judged_with_its_own_times_and_on_the_instance_given():
     best = cddopt.solve(SCH).schedule
     late = Schedule(SCH, best.order, [start + 1 for start in best.starts])

@@ -5,9 +5,7 @@ import dis
 import hashlib
 import inspect
 import pickle
-import site
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
@@ -16,6 +14,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from ...engine.plugins import is_users
 from ...errors import InputError
 
 _READS_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME")
@@ -126,15 +125,8 @@ def _file_of(module: ModuleType | None) -> Path | None:
 
 def _module_parts(module: Any, seen: dict[Any, Any], installed_too: bool = False) -> Iterator[str]:
     file = _file_of(module)
-    if file is not None and (installed_too or _is_users(module.__name__, file)):
+    if file is not None and (installed_too or is_users(module.__name__, file)):
         yield from _file_parts(file, module.__package__, seen)
-
-
-def _is_users(name: str, file: Path) -> bool:
-    libraries = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
-    # A cluster's environment modules add folders of packages that `site` does not list.
-    installed = "site-packages" in file.parts or any(map(file.is_relative_to, libraries))
-    return name.partition(".")[0] != "cddopt" and not installed
 
 
 def _file_parts(file: Path, package: str | None, seen: dict[Any, Any]) -> Iterator[str]:
@@ -148,12 +140,12 @@ def _file_parts(file: Path, package: str | None, seen: dict[Any, Any]) -> Iterat
         return
     yield ast.unparse(tree)  # without comments and layout
     for name in _imported(tree):
-        with suppress(ImportError, ValueError, AttributeError):
+        with suppress(Exception, SystemExit):  # An import can raise anything, and a run will report it.
             absolute = util.resolve_name(name, package)
             # Looking for a submodule imports its package, which is only worth it for the user's own.
             for candidate in (absolute.partition(".")[0], absolute):
                 spec = util.find_spec(candidate)
-                if spec is None or (spec.origin and not _is_users(candidate, Path(spec.origin))):
+                if spec is None or (spec.origin and not is_users(candidate, Path(spec.origin))):
                     break
                 if spec.origin:
                     yield from _file_parts(Path(spec.origin), spec.parent, seen)

@@ -37,6 +37,8 @@ REVISIONS = {
     "vns": 2,
     "vns-ts": 2,
 }
+# In revision 1 of a user's own heuristic, orders that came just after its time limit counted.
+_TIMED_USERS_REVISION = 2
 _WITH_SETTINGS = re.compile(r"(.+?)\[(.*)\]", re.S)
 
 
@@ -101,8 +103,14 @@ class Setup:
             "time_limit": self.time_limit,
             "iteration_limit": self.iterations,
             "code": self.shipped.code if self.shipped else None,
-            "revision": 1 if self.shipped else REVISIONS.get(self.method, 1),
+            "revision": self._revision,
         }
+
+    @property
+    def _revision(self) -> int:
+        if self.shipped is None:
+            return REVISIONS.get(self.method, 1)
+        return 1 if self.time_limit is None else _TIMED_USERS_REVISION
 
     @cached_property
     def key(self) -> tuple[Any, ...]:

@@ -17,9 +17,7 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-import psutil
-
-from ...core import machine
+from ...core import children, machine
 from ...errors import InputError
 from .journal import Record
 from .plan import Trial
@@ -113,14 +111,7 @@ class Worker:
             process, self._process = self._process, None
         if process is None:
             return
-        children = []
-        if process.poll() is None:
-            with suppress(psutil.Error):
-                children = psutil.Process(process.pid).children(recursive=True)
-        for victim in (process, *children):
-            with suppress(psutil.Error, OSError):
-                victim.kill()
-        process.wait()
+        children.end(process, group=True)
         for pipe in (process.stdin, process.stdout):
             with suppress(OSError):
                 pipe.close()

@@ -86,7 +86,7 @@ def _run(trial: Trial, method: Any) -> Record:
         with _watched(allowance(setup)):
             limits: dict[str, Any] = {"time_limit": setup.time_limit, "iterations": setup.iterations}
             result = solve(instance, method, seed=seed, parameters=setup.parameters, **limits)
-    except BaseException as error:  # A user's function may even call sys.exit.
+    except BaseException as error:  # A user's function may even raise KeyboardInterrupt.
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return outcome("failed", error=" ".join(cause.split())[:500])
     mean = result.mean_tardiness
@@ -107,6 +107,7 @@ def _run(trial: Trial, method: Any) -> Record:
             else {}
         ),
         **({"overrun": result.overrun} if result.overrun else {}),
+        **({"crash": result.crash} if result.crash else {}),
         **({} if mean is None else {"mean_tardiness": mean}),
     )
 

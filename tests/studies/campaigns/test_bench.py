@@ -260,6 +260,15 @@ def test_runs_stored_by_an_earlier_release_are_not_made_again(here, monkeypatch)
     assert (here / "campaign.jsonl").read_bytes() == stored
 
 
+def test_a_users_timed_runs_from_when_late_orders_counted_are_kept_but_made_again(here, in_process, lines):
+    methods = [Variant("own.py:shuffle", "timed", time_limit=9), "own.py:shuffle"]
+    bench(ONE, methods)
+    stored = [run | {"revision": 1} for run in lines()]
+    (here / "campaign.jsonl").write_text("".join(json.dumps(run) + "\n" for run in stored))
+    assert [bench(ONE, methods).made for _ in range(2)] == [1, 0]
+    assert lines()[:2] == stored and lines()[2]["label"] == "timed"
+
+
 def test_defaults_are_recorded_and_runs_stored_without_them_stay_done(here, in_process, lines):
     bench(ONE, "own.py:best_of")
     (run,) = lines()
