@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cddopt.core import clock
+from cddopt.core import children, clock
 from cddopt.core.task import Task
 from cddopt.errors import InputError, quote
 
@@ -112,17 +112,4 @@ def _run_worker(task: Task, folder: Path) -> bool:
                 return True
         return (folder / "answer.json").exists()
     finally:
-        if worker.poll() is None:
-            _kill_with_children(worker.pid)
-            worker.wait()
-
-
-def _kill_with_children(pid: int) -> None:
-    import psutil
-
-    with suppress(psutil.NoSuchProcess):
-        worker = psutil.Process(pid)
-        worker.suspend()  # or it could start a solver between the listing and the killing
-        for process in (*worker.children(recursive=True), worker):
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
+        children.end(worker)

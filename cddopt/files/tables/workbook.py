@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
+from ...core import children
 from ...errors import InputError, quote
 from . import limits
 from .table import Row, Table, as_cell, tidy
@@ -78,7 +79,7 @@ def _dump(data: bytes, origin: str, sheet: str | None) -> dict[str, Any]:
                     raise _too_large(origin)
             output, complaint = exchange.result()
         finally:
-            child.kill()
+            children.end(child)
     if b"ModuleNotFoundError" in complaint:
         raise InputError(
             f"{origin} is a workbook, and reading it needs the packages python-calamine and xlrd."
