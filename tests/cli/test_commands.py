@@ -152,7 +152,7 @@ def test_methods_lists_sources_and_parameters():
     [
         ("solve zero.json", "not positive"),
         ("solve negative.json", "negative"),
-        ("solve nan.json", "NaN|nan"),
+        ("solve nan.json", "NaN"),
         ("solve unequal.json", "lengths differ"),
         ("solve empty.csv", "empty"),
         ("solve sch10-k1-hx", "sch10-k1-hx"),
@@ -202,7 +202,7 @@ def test_bad_input_gets_one_line_and_writes_nothing(line, message):
     result = run(line, status=2)
     complaints = [row for row in result.stderr.splitlines() if row.startswith("cddopt: ")]
     assert complaints == result.stderr.splitlines()[-1:]
-    assert any(part in complaints[0] for part in message.split("|"))
+    assert message in complaints[0]
     assert not result.stdout
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
@@ -262,9 +262,10 @@ def test_a_closed_pipe_gives_no_traceback():
 
 def test_an_ascii_console_is_enough():
     write_json("jobs.json", p=[4, 7], due=6, alpha=[2, 1], beta=[3, 6], labels=["\u4e00", "\u00c4"])
-    for line in ("solve jobs.json --method edd", "solve --help"):
+    for line, word in (("solve jobs.json --method edd", b"objective"), ("solve --help", b"Usage")):
         with command(line, env=os.environ | {"PYTHONIOENCODING": "ascii"}) as process:
-            assert process.communicate()[0].isascii()
+            printed = process.communicate()[0]
+        assert printed.isascii() and word in printed
         assert process.returncode == 0
 
 

@@ -238,7 +238,7 @@ def test_a_campaign_goes_on_past_a_failure_and_sees_a_changed_file(script):
     Path("order").write_text("10 2 3 4 5 6 7 8 9 1\n")
     assert len(made()) == 4
     script("exit 1")
-    assert made("--method", "edd", "--label", "A", "--label", "B")[:2] == [("A", "failed"), ("B", "feasible")]
+    assert made("--method", "edd", "--label", "A", "--label", "B") == [("A", "failed"), ("B", "feasible")] * 4
 
 
 def test_a_campaign_stops_if_its_program_changes(script):

@@ -20,13 +20,17 @@ SCH = cddopt.generate("sch10-k1-h0.2")
 
 @pytest.mark.parametrize("kind", CLASSES)
 def test_auto_proves_every_class_and_the_checker_agrees(kind):
+    shortfall = total = 0
     for instance in random_instances(kind, 60, seed=9):
         result, best = cddopt.solve(instance), optimum(instance)
         assert (result.status, result.objective) == ("optimal", best)
         checked = cddopt.verify(result.certificate)
         assert checked.objective == best
         assert cddopt.verify(cddopt.solve(instance, certificate=True).certificate).optimal
-        assert cddopt.bound(instance).lower_bound <= best
+        quick = cddopt.bound(instance).lower_bound
+        assert quick <= best
+        shortfall, total = shortfall + best - quick, total + best
+    assert shortfall < 0.3 * total
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -48,6 +52,7 @@ def test_without_time_every_method_still_returns_its_start_or_better(name):
     instance = Instance([4, 7, 3, 9, 5, 2], 12, 0, 1)
     start = Schedule(instance, [5, 2, 0, 4, 3, 1])
     result = cddopt.solve(instance, name, time_limit=0, start=start)
+    assert (result.lower_bound is not None) == methods.METHODS[name].proves_bounds
     assert (result.lower_bound or 0) <= optimum(instance) <= result.objective <= start.cost
 
 

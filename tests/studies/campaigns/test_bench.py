@@ -49,8 +49,9 @@ def test_each_line_is_what_solve_gives(lines):
             cddopt.__version__,
             instance.fingerprint,
         )
-        assert run["seed"] in (0, 1)
-        assert run["parameters"].get("reverse") or run["parameters"]["candidates"] == 1
+        key, value = ("candidates", 1) if run["method"] == "vns-ts" else ("reverse", True)
+        assert run["parameters"][key] == value
+    assert {run["seed"] for run in lines()} == {0, 1}
 
 
 def test_only_the_same_settings_count_as_done(in_process):
@@ -169,6 +170,7 @@ def test_resuming_after_a_kill_loses_and_repeats_nothing(here, start, wait_for, 
     with pytest.raises(InputError, match="Another process"):
         bench(FOUR, "own.py:slow")
     workers = process.children()
+    assert workers
     process.kill()
     wait_for(lambda: all(map(ended, [process, *workers])))
     path.write_bytes(path.read_bytes()[:-20])
@@ -188,6 +190,7 @@ def test_no_worker_outlives_the_command(here, start, wait_for, lines, sent, stat
     signal.signal(signal.SIGINT, deaf)
     wait_for(lambda: len(list(here.glob("began-*"))) == 2)
     workers = process.children(recursive=True)
+    assert len(workers) == 2
     os.killpg(process.pid, getattr(signal, sent))
     assert process.wait(30) == status
     wait_for(lambda: all(map(ended, workers)))
@@ -204,11 +207,17 @@ def test_every_digit_of_a_cost_is_kept(in_process):
 
 
 @pytest.mark.parametrize(
-    "text", ["p,alpha\n1,2\n", "precious", '{"p": [1]}', '{"format": "cddopt-campaign", "version": 2}\n']
+    ("text", "message"),
+    [
+        ("p,alpha\n1,2\n", "not a campaign"),
+        ("precious", "not a campaign"),
+        ('{"p": [1]}', "not a run"),
+        ('{"format": "cddopt-campaign", "version": 2}\n', "newer cddopt"),
+    ],
 )
-def test_another_file_is_left_alone(here, text):
+def test_another_file_is_left_alone(here, text, message):
     (here / "other").write_text(text)
-    with pytest.raises(InputError, match=r"not a campaign|not a run|newer cddopt"):
+    with pytest.raises(InputError, match=message):
         bench(ONE, "own.py:shuffle", "other")
     assert (here / "other").read_text() == text
 
