@@ -1,4 +1,4 @@
-"""Tests on paired results. Differences without any spread get the p-value of the limit, not NaN."""
+"""Tests on paired results. Results without any spread get a p-value too, not NaN."""
 
 import math
 from collections.abc import Sequence
@@ -12,24 +12,54 @@ from ...core.problem import Floats, Ints
 
 LEVEL = 0.05
 _FEW_INSTANCES, _MOST_SUMS, _DRAWS = 30, 300_000, 50_000
+_MOST_STEPS = 2 * 10**7  # of counting sums of ranks, which is enough for 300 instances
 
 
 def paired_t(first: Any, second: Any) -> float:
-    """Return the two-sided p-value of the paired t-test."""
+    """Return the two-sided p-value of the paired t-test, or of the sign test if the differences are equal."""
     differences = _differences(first, second)
     if len(differences) < 2:
         return np.nan
     if _constant(differences):
-        return float(not differences.any())
+        return wilcoxon(differences, 0)
     return float(stats.ttest_1samp(differences, 0).pvalue)
 
 
 def wilcoxon(first: Any, second: Any) -> float:
-    """Return the two-sided p-value of the signed-rank test, which leaves out ties."""
+    """Return the two-sided p-value of the signed-rank test, which leaves out differences of 0.
+
+    It is the share of all ways to sign the ranks that are as lopsided. SciPy's is too low if ranks tie.
+    """
     differences = _differences(first, second)
     if len(differences) < 2:
         return np.nan
-    return float(stats.wilcoxon(differences[differences != 0]).pvalue) if differences.any() else 1.0
+    differences = differences[differences != 0]
+    if not len(differences):
+        return 1.0
+    ranks = (2 * stats.rankdata(np.abs(differences))).astype(np.int64)  # doubled, so that ties stay whole
+    observed = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    # The commonest rank is what makes the sum lumpy, so its part is binomial however many there are.
+    tied, count = stats.mode(ranks)
+    taken = np.arange(min(count, observed // tied) + 1)
+    rest = _share_up_to(ranks[ranks != tied], observed - tied * taken)
+    return min(1.0, 2 * float(stats.binom.pmf(taken, count, 0.5) @ rest))
+
+
+def _share_up_to(ranks: Ints, limits: Ints) -> Floats:
+    """Return the share of the subsets of `ranks` whose sum is at most each limit.
+
+    Where counting them would take long, they are so many that their sums are all but normal.
+    """
+    most = int(min(limits.max(), ranks.sum()))
+    if len(ranks) * most > _MOST_STEPS:
+        step = np.gcd.reduce(ranks)
+        return stats.norm.cdf((limits // step + 0.5) * step, ranks.sum() / 2, np.linalg.norm(ranks) / 2)
+    shares = np.zeros(most + 1)
+    shares[0] = 1
+    for rank in ranks:
+        shares[rank:] += shares[:-rank]
+        shares /= 2
+    return shares.cumsum()[np.minimum(limits, most)]
 
 
 def rank_lead(first: Any, second: Any) -> int:
