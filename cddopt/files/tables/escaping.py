@@ -1,11 +1,14 @@
-"""Keeping users' text from running as a formula when a spreadsheet opens a CSV file."""
+"""CSV text that a spreadsheet shows as it is, and never runs as a formula."""
 
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache
 
 # Text that already starts with guards gets one more, so that removing one always restores the original.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+# Quotes around all else also keep a cell whole where a semicolon separates, and "#1" from starting a comment.
+_PLAIN, _PLAIN_HEADING = re.compile(r"[\w.+=' -]*"), re.compile(r"[\w.+=' :()%/−-]*")
 
 
 def as_text(value: object) -> str:
@@ -14,7 +17,9 @@ def as_text(value: object) -> str:
         return ""
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) else value
-    return f"{Decimal(str(value)):f}" if isinstance(value, float | Decimal) else str(value)
+    text = str(value)
+    has_exponent = ("e" in text or "E" in text) and isinstance(value, float | Decimal)
+    return f"{Decimal(text):f}" if has_exponent else text
 
 
 def unguarded(cell: str) -> str:
@@ -23,13 +28,20 @@ def unguarded(cell: str) -> str:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Return CSV that a spreadsheet opens as it is meant: formulas guarded, and the encoding marked."""
-    text = "".join(",".join(map(_csv_cell, row)) + "\n" for row in rows)
-    return text if text.isascii() else f"\ufeff{text}"
+    """Return CSV that a spreadsheet opens as it is meant: formulas guarded, and the encoding marked.
+
+    A program that does not expect the mark takes it for part of the first heading. So only text below the
+    headings, which are our own, calls for one.
+    """
+    lines, cell = iter(rows), cache(_text_cell)
+    headings = ",".join(_text_cell(str(heading), _PLAIN_HEADING) for heading in next(lines))
+    body = "".join(
+        ",".join([cell(value) if isinstance(value, str) else as_text(value) for value in row]) + "\n"
+        for row in lines
+    )
+    return "\ufeff" * (not body.isascii()) + f"{headings}\n{body}"
 
 
-def _csv_cell(value: object) -> str:
-    cell = as_text(value)
-    # Quotes also keep a cell whole where a semicolon separates, and keep "#1" from starting a comment.
-    is_plain = not isinstance(value, str) or re.fullmatch(r"[\w.+=' -]*", cell)
-    return cell if is_plain else '"' + cell.replace('"', '""') + '"'
+def _text_cell(text: str, plain: re.Pattern[str] = _PLAIN) -> str:
+    cell = as_text(text)
+    return cell if plain.fullmatch(cell) else '"' + cell.replace('"', '""') + '"'

@@ -30,14 +30,16 @@ _FIELDS: dict[str, tuple[type, ...]] = {
     "parameters": (dict,),
     "trace": (list,),
 }
+_OPTIONAL: dict[str, tuple[type, ...]] = {"overrun": _NUMBER + _NONE, "notes": (list, *_NONE)}
 _BLOCK = 2**16
 _NO_FLOCK = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 _LEASE_SECONDS = 30.0
+_sorted_json = json.JSONEncoder(sort_keys=True).encode
 
 
 def setup_of(record: Mapping[str, Any]) -> tuple[Any, ...]:
     """Return what makes two runs runs of the same method with the same settings."""
-    parameters = json.dumps(given_parameters(record), sort_keys=True)
+    parameters = _sorted_json(given_parameters(record))
     limits = record["time_limit"], record["iteration_limit"]
     return record["label"], record["method"], record["code"], revision_of(record), parameters, *limits
 
@@ -212,6 +214,9 @@ def _checked(record: Any, where: str) -> Record:
     for field, kinds in _FIELDS.items():
         if field not in record or not isinstance(record[field], kinds):
             raise InputError(f'{where}: "{field}" is missing or has the wrong type.')
+    for field, kinds in _OPTIONAL.items():
+        if not isinstance(record.get(field), kinds):
+            raise InputError(f'{where}: "{field}" has the wrong type.')
     # Unlike costs and data, settings were floats when they were written.
     if not {Decimal, list, dict}.isdisjoint(
         map(type, (record["time_limit"], *record["parameters"].values()))

@@ -193,7 +193,9 @@ def _plot(runs: pd.DataFrame) -> Plot:
 
 
 def _outcomes(runs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
-    gaps = runs.pivot(index="instance", columns="label", values="lp_gap")
+    # An instance whose LP was not solved still counts, against the best of the four.
+    measured = runs.assign(gap=runs.lp_gap.fillna(runs.best_gap))
+    gaps = measured.pivot(index="instance", columns="label", values="gap")
     means, rivals = _means(runs, "lp_gap"), [*ANNEALERS, TABU]
     for winner, texts in ((COMPOSITE, _AHEAD), (TABU, _WORSE)):
         for loser, text in texts.items():

@@ -72,6 +72,10 @@ def _by_size(runs: pd.DataFrame, measure: str, how: str = "mean") -> pd.DataFram
     return runs.groupby(["n", "label"])[measure].agg(how).unstack()[_LABELS]
 
 
+def _all_proven(runs: pd.DataFrame) -> pd.Series:
+    return runs.optimum.notna().groupby(runs.n).all()
+
+
 def _true_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     proven = runs[runs.optimum.notna()]
     return 100 * (_by_size(proven, "cost", "sum") / _by_size(proven, "optimum", "sum") - 1)
@@ -104,7 +108,7 @@ def findings(study: Study) -> Findings:
     paper = common.printed("islam").pivot(index="n", columns="method")
     tardiness, moves = _by_size(runs, "tardiness"), _by_size(runs, "moves")
     sizes, true, improvement = tardiness.index, _true_gaps(runs), _improvement(runs)
-    optimum = _by_size(runs, "optimum")[TABU] / sizes
+    optimum = (_by_size(runs, "optimum")[TABU] / sizes).where(_all_proven(runs))
 
     means = side_by_side({PAPER: paper.mean_tardiness, OURS: tardiness, "Gap (%)": true}, _LABELS, sizes)
     means[("", "Optimum")] = optimum
@@ -224,8 +228,8 @@ def _outcomes(runs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
             f"Ours has it {sizes((_improvement(runs) > 0).all(axis='columns'))}.",
         ),
     )
-    # The largest size dominates a pooled mean, so each size also counts relative to its own optimum.
-    relative = paired.div(_by_size(runs, "optimum")[TABU] / by_size.index, axis="index", level="n")
+    # The largest size dominates a pooled mean, so each size also counts relative to its best known costs.
+    relative = paired.div(_by_size(runs, "base")[TABU] / by_size.index, axis="index", level="n")
     gaps = _true_gaps(runs).mean()
     for first, second in (*((TABU, rival) for rival in RIVALS), ("SA", "F"), ("SA", "HR"), ("F", "HR")):
         pooled = (
@@ -260,14 +264,18 @@ def _outcomes(runs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
 
 def _margins(readings: dict[str, pd.DataFrame]) -> Iterator[Claim]:
     largest = pd.DataFrame([_true_gaps(runs).iloc[-1] for runs in readings.values()])
+    proven = all(_all_proven(runs).iloc[-1] for runs in readings.values())
     for rival in ("F", "HR"):
         gap = largest[rival].max()
         most = 100 * gap / (100 + gap)
-        yield refuted_if(
-            most < _ABOUT_40,
-            f"On the largest instances, TS is about 40% better than {rival}.",
+        figures = (
             f"At n = {largest.index[0]}, {rival} is within {gap:.2f}% of the proven optimum under every "
-            f"reading, so no method can be more than {most:.2f}% better. {_OUR_RIVALS}",
+            f"reading, so no method can be more than {most:.2f}% better. {_OUR_RIVALS}"
+        )
+        yield refuted_if(
+            proven and most < _ABOUT_40,
+            f"On the largest instances, TS is about 40% better than {rival}.",
+            figures if proven else "Some of these instances have none.",
         )
 
 

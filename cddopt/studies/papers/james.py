@@ -239,7 +239,9 @@ def _outcomes(deviation: pd.DataFrame, true: pd.DataFrame) -> Iterator[tuple[str
         tested(
             [lower_mean(gaps, _CLOSE_PERCENT)],
             f"Its mean true gap ends at {gaps.mean():.3f}%. We take close to mean under {_CLOSE_PERCENT}%.",
-        ),
+        )
+        if gaps.notna().all()
+        else Outcome(None, "Not every minimum is proven."),
     )
     yield (
         "Reeves-CL ends worse than every other search.",

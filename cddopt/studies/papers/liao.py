@@ -210,11 +210,13 @@ def _ablation_table(number: int, ablation: Ablation, theirs: pd.DataFrame, ours:
 
 
 def _ablation_claims(ablation: Ablation, ours: pd.DataFrame) -> Iterator[Claim]:
-    gaps = ours.groupby(["instance", "label"]).true_gap.mean().unstack()
+    # The tests are on the gap to the best known cost, so that an instance without a proven optimum counts.
+    means = ours.groupby(["instance", "label"])[["true_gap", "deviation"]].mean().unstack()
+    gaps, deviations = means.true_gap, means.deviation
 
     def outcome(chosen: str, rival: str) -> Outcome:
         figures = f"Mean true gaps: {listing(gaps[[chosen, rival]].dropna().mean(), '.4f', '%')}."
-        return tested([better(gaps[chosen], gaps[rival])], figures)
+        return tested([better(deviations[chosen], deviations[rival])], figures)
 
     for name, label in ablation.labels.items():
         if label != CHOSEN:
@@ -259,7 +261,7 @@ def _plot(formal: pd.DataFrame) -> Plot:
 
 
 def _outcomes(formal: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
-    comparison = _comparison(theirs, formal).dropna()
+    comparison = _comparison(theirs, formal).dropna(subset=[("PI in the paper", FORMAL)])
     exact, paper = comparison["PI here", FORMAL], comparison["PI in the paper"]
     ours = exact.round(2)  # as the rivals' are printed
     for rival, mean in (("HGT", -2.06), ("GA", -2.12)):

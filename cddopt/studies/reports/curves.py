@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.problem import Floats
+from . import flaws
 from .document import Plot
 from .gaps import Study, costs_at
 from .plots import Line, Panel, draw
@@ -15,58 +16,78 @@ _MOST_PANELS, _MOST_FIGURES = 9, 4
 _TICK = 1e-6  # the resolution of a trace's times
 
 
-def _comparable(name: str, runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
-    """Yield a figure's name, its runs with a weight that makes each instance count once, and a caution."""
-    parts = [] if runs.empty else cohorts(runs)
+def _comparable(
+    study: Study, name: str, runs: pd.DataFrame, have: str
+) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    """Yield a figure's name, its runs with a weight that makes each instance count once, and a caution.
+
+    The caution tells how the figure differs from the tables, given what its methods `have` on an instance.
+    """
+    parts, total = [] if runs.empty else cohorts(runs), study.solvable.instance.nunique()
     for number, part in enumerate(parts[:_MOST_FIGURES], 1):
-        shared, total = part.instance.nunique(), runs.instance.nunique()
-        caution = f" It covers the {shared:,} of {total:,} instances that these methods share." * (
-            shared < total
-        )
+        shared, caution = part.instance.nunique(), ""
+        if shared < total:
+            caution += f" Unlike the tables, it covers only {shared:,} of the {total:,} instances: those "
+            caution += f"on which each of these methods has {have}."
+        if lacking := sorted(set(study.solvable.method.unique()) - set(runs.method.unique())):
+            caution += f" Left out, for want of {have}: {', '.join(lacking)}."
         if len(parts) > _MOST_FIGURES:
             caution += " Not every set of methods has a figure: --method chooses."
         seeds = part.groupby(["method", "instance"], observed=True).seed.transform("size")
         yield f"{name}-{number}" if number > 1 else name, part.assign(weight=1 / seeds), caution
 
 
-def _mean_excess(runs: pd.DataFrame, references: pd.Series, moments: Floats) -> Floats:
-    """Return the runs' mean percentage above their references at each moment."""
+def _mean_excess(runs: pd.DataFrame, moments: Floats) -> Floats:
+    """Return the runs' mean percentage above their base at each moment, or their mean cost if it is 0."""
     total = np.zeros(len(moments))
-    for trace, reference, weight in zip(runs.trace, references[runs.instance], runs.weight, strict=True):
-        total += weight * (costs_at(trace, moments) / reference - 1)
-    return 100 * total / runs.weight.sum()
+    for trace, base, weight in zip(runs.trace, runs.base, runs.weight, strict=True):
+        total += (costs_at(trace, moments) - base) * (weight * 100 / base if base else weight)
+    return total / runs.weight.sum()
+
+
+def _over_time(title: str, runs: pd.DataFrame, measure: str) -> Panel:
+    lines = []
+    for method, part in runs.groupby("method", observed=True):
+        # Any earlier, the mean would credit some run with a schedule that it had yet to find.
+        first = max(_TICK, *(trace[0, 0] for trace in part.trace))
+        moments = np.geomspace(first, 1.5 * max(first, runs.seconds.max()), 80)
+        lines.append(Line(str(method), moments, _mean_excess(part, moments * (1 + 1e-9))))
+    return Panel(title, lines, "Solving time (s)", measure, "log", "gap", steps=True)
 
 
 def convergence(study: Study) -> Iterator[Plot]:
-    best, finished = study.instances.best_known.astype(float), study.finished
-    traced = finished[(finished.instance.map(best) > 0) & (finished.trace.map(len) > 0)]
+    traced = study.finished[study.finished.trace.map(len) > 0]
     measure = "Above best known (%)" if study.unproven else "Mean true gap (%)"
-    note = (
-        "A line begins at the median time to a first schedule. That of a method which reports only its "
-        "final order is level."
-    )
-    for name, runs, caution in _comparable("convergence", traced):
-        sizes, panels = runs.instance.map(study.instances.n), []
-        for alike in np.array_split(np.unique(sizes), min(sizes.nunique(), _MOST_PANELS)):
-            lines, shown = [], runs[sizes.isin(alike)]
-            for method, part in shown.groupby("method", observed=True):
-                first = max(_TICK, float(np.median([trace[0, 0] for trace in part.trace])))
-                moments = np.geomspace(first, 1.5 * max(first, shown.seconds.max()), 80)
-                lines.append(Line(str(method), moments, _mean_excess(part, best, moments * (1 + 1e-9))))
-            title = f"n = {alike[0]}" if len(alike) == 1 else f"n = {alike[0]} to {alike[-1]}"
-            panels.append(Panel(title, lines, "Solving time (s)", measure, "log", "gap", steps=True))
-        yield Plot(name, "Convergence", draw(panels, 2 if len(panels) == 4 else 3), note + caution)
+    for name, runs, caution in _comparable(study, "convergence", traced, "a schedule with a time"):
+        note = (
+            "A line is a mean over the runs with a schedule, and begins once all of them have one. That of a "
+            "method which reports only its final order is level."
+        )
+        positive, panels = runs[runs.base > 0], []
+        sizes = positive.instance.map(study.instances.n)
+        for alike in np.array_split(np.unique(sizes), np.clip(sizes.nunique(), 1, _MOST_PANELS)):
+            if len(alike):
+                title = f"n = {alike[0]}" if len(alike) == 1 else f"n = {alike[0]} to {alike[-1]}"
+                panels.append(_over_time(title, positive[sizes.isin(alike)], measure))
+        if len(at_zero := runs[runs.base == 0]):
+            count = at_zero.instance.nunique()
+            panels.append(_over_time("Optimum 0", at_zero, "Mean cost"))
+            note += (
+                f" An optimum of 0 has no percentages, so such instances ({count:,}) have a panel of costs."
+            )
+        figure = draw(panels, 2 if len(panels) == 4 else 3, flaws.remarks(study.solvable))
+        yield Plot(name, "Convergence", figure, note + _differences(study, runs, "are left out") + caution)
 
 
 def profiles(study: Study) -> Iterator[Plot]:
     if study.finished.empty:
         return
-    solvable = study.runs[~study.runs.instance.map(study.instances.infeasible).astype(bool)]
     measure = "Above best known (%)" if study.unproven else "True gap (%)"
-    for name, runs, caution in _comparable("profiles", solvable):
+    for name, runs, caution in _comparable(study, "profiles", study.solvable, "a run"):
         lines = _distributions(runs.deviation, runs, 0)
         panels = [Panel("Quality", lines, measure, "Runs within it (%)", "gap", steps=True)]
-        note = "Quality: the share of runs that end within a given gap. Runs that count in no mean never do."
+        note = "Quality: the share of runs that end within a given gap. Failed runs never do"
+        note += ", nor do those above an optimum of 0." if np.isinf(runs.deviation).any() else "."
         timed = runs[runs.seconds.notna().groupby(runs.method, observed=True).transform("any")]
         if timed.method.nunique() > 1:
             lines = _distributions(_time_ratios(timed), timed, 1)
@@ -77,10 +98,21 @@ def profiles(study: Study) -> Iterator[Plot]:
                 " Speed, after Dolan and Moré (2002): the share that reach these methods' lowest cost "
                 "for the instance within a multiple of the shortest time to it."
             )
-        figure = draw(panels)
+        figure = draw(panels, remarks=flaws.remarks(study.solvable))
         for axes in figure.axes:
             axes.set_ylim(-3, 103)
+        note += _differences(study, runs, "count for quality alone")
         yield Plot(name, "Performance profiles", figure, note + caution)
+
+
+def _differences(study: Study, runs: pd.DataFrame, fate: str) -> str:
+    """Say how a figure's measure and runs differ from the tables'. `fate` is that of runs without a time."""
+    finished = study.finished[study.finished.method.isin(runs.method.unique())]
+    untimed = int((finished.trace.map(len) == 0).sum())
+    said = f" Runs without a time ({untimed:,}) {fate}." if untimed else ""
+    if 0 < study.unproven < study.solvable.instance.nunique():
+        said += " Unlike the tables, it takes instances with and without a proven optimum together."
+    return said
 
 
 def _time_ratios(runs: pd.DataFrame) -> pd.Series:
@@ -91,7 +123,6 @@ def _time_ratios(runs: pd.DataFrame) -> pd.Series:
 
 def _distributions(values: pd.Series, runs: pd.DataFrame, start: float) -> list[Line]:
     """Return the share of each method's runs up to each value. They count from `start`, 0 or 1."""
-    values = values.clip(lower=start)
     finite = values[np.isfinite(values)]
     end = 1.05 * max(finite.max(), start) if len(finite) else start
     end = end if end > 1.05 * start else start + 1

@@ -13,6 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...files.output import atomic
+from ...files.tables.escaping import csv_text
 from . import markup
 from .plots import harmonise, save
 
@@ -120,7 +121,7 @@ def write(document: Document, out: str | os.PathLike[str]) -> Report:
         rows = [(claim.text, claim.verdict, claim.evidence) for claim in document.claims]
         frames["claims"] = pd.DataFrame(rows, columns=["claim", "verdict", "evidence"]).set_index("claim")
     for name, frame in frames.items():
-        atomic.write_text(folder / f"{name}.csv", markup.csv_text(frame))
+        atomic.write_text(folder / f"{name}.csv", csv_text(markup.csv_rows(frame)))
     for table in tables:
         atomic.write_text(folder / f"{table.name}.tex", render("table.tex", table=table, grid=table.grid))
     if document.bibtex:

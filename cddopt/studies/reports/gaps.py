@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from .selection import Selection
 
 _TRACE_POINTS = 64
 _KEPT: tuple[str, ...] = ("label", "seed", "status", "objective", "seconds", "iterations", "moves", "error")
-_KEPT += ("stated", "where", "notes")
+_KEPT += ("stated", "where", "notes", "time_limit")
+_CRASH_NOTE = ". The orders that it had printed count."
 _EVERYTHING = Selection()
 
 
@@ -36,8 +38,9 @@ class Study:
     ----------
     runs
         A row per run. `method` is the label, made unique. `true_gap` exists only where the optimum is
-        proven, `bound_gap` only where it is not. `deviation` is from the best known cost. `cost`
-        is missing for a run that counts in no mean: one without a schedule, or whose value is "impossible".
+        proven, `bound_gap` only where it is not. `deviation` is the percentage above `base`, the lowest
+        cost that is known or claimed; it is infinite above 0. `cost` is missing for a run that counts in no
+        mean: one without a schedule, or whose value is "impossible". `overrun` is 0 for a run in time.
     instances
         By name: `n`, `benchmark`, `group`, `optimum`, `lower_bound`, `best_known`, `proof`, `lp_bound` and
         `infeasible`.
@@ -56,9 +59,17 @@ class Study:
     built: dict[str, Instance]
     roster: tuple[str, ...]
 
-    @property
+    @cached_property
     def finished(self) -> pd.DataFrame:
-        return self.runs[self.runs.cost.notna()]
+        return self._without(self.runs.cost.isna())
+
+    @cached_property
+    def solvable(self) -> pd.DataFrame:
+        """The runs that comparisons count: all but those on instances that are proven to have no schedule."""
+        return self._without(self.runs.instance.map(self.instances.infeasible).astype(bool))
+
+    def _without(self, rows: pd.Series) -> pd.DataFrame:
+        return self.runs[~rows] if rows.any() else self.runs  # A copy of a large campaign is worth saving.
 
     @property
     def unproven(self) -> int:
@@ -89,21 +100,19 @@ def assess(
         data[name, fingerprint] = data.get((name, fingerprint)) or record.get("data")
         known[fingerprint].learn(record)
         versions.add(record.get("cddopt"))
-        kept = (record.get(field) for field in _KEPT)
+        kept = map(record.get, _KEPT)
         row = record.get("row") if record["code"] == TABLE else None  # Every row of a table is a run.
-        rows[name, fingerprint, number, seed, row] = (
-            (name, fingerprint),
-            number,
-            *kept,
-            _trace(record, thin),
-        )
+        trace = _trace(record, thin)
+        derived = trace, _overrun(record, trace), _crash(record)
+        rows[name, fingerprint, number, seed, row] = (name, fingerprint), number, *kept, *derived
     if not rows:
         raise InputError("The campaign holds no runs.")
 
     namesakes = Counter(name for name, _ in data)
     names = {key: key[0] if namesakes[key[0]] == 1 else f"{key[0]} ({key[1][:6]})" for key in data}
     roster = _named([record for _, record in setups.values()])
-    runs = pd.DataFrame(list(rows.values()), columns=["key", "method", *_KEPT, "trace"], dtype=object)
+    columns = ["key", "method", *_KEPT, "trace", "overrun", "crash"]
+    runs = pd.DataFrame(list(rows.values()), columns=columns, dtype=object)
     runs = runs.assign(instance=[names[key] for key in runs.key])
     runs = _selected(runs, roster, selection)
 
@@ -144,13 +153,18 @@ def _with_gaps(runs: pd.DataFrame, known: list[Reference], lp: bool) -> pd.DataF
     pairs = [
         (None if out else cost, it) for cost, it, out in zip(runs.objective, known, impossible, strict=True)
     ]
-    return runs.astype({"seconds": float, "moves": float}).assign(
+    costs = pd.Series(np.array([cost for cost, _ in pairs], dtype=float))
+    # A value that was taken on trust may be below the best known cost, where no optimum is proven.
+    best = np.array([it.best for it in known], dtype=float)
+    base = np.fmin(best, costs.groupby(runs.instance).transform("min"))
+    return runs.astype(dict.fromkeys(("seconds", "moves", "time_limit", "overrun"), float)).assign(
         seed=runs.seed.infer_objects(),
         status=runs.status.mask(impossible, "impossible"),
-        cost=np.array([cost for cost, _ in pairs], dtype=float),
+        cost=costs,
+        base=base,
         true_gap=[_gap(cost, it.optimum) for cost, it in pairs],
         bound_gap=[_gap(cost, it.lower if it.optimum is None else None) for cost, it in pairs],
-        deviation=[_gap(cost, it.best) for cost, it in pairs],
+        deviation=(100 * (costs - base) / base).mask(costs == base, 0),
         lp_gap=[_gap(cost, it.lp if lp else None) for cost, it in pairs],
         optimal=[cost is not None and cost == it.optimum for cost, it in pairs],
     )
@@ -158,7 +172,7 @@ def _with_gaps(runs: pd.DataFrame, known: list[Reference], lp: bool) -> pd.DataF
 
 def costs_at(trace: Floats, moments: Any, column: int = 0) -> Floats:
     """Return a run's best cost at each time (column 0) or iteration (column 1), or its first before that."""
-    return trace[np.maximum(0, np.searchsorted(trace[:, column], moments, side="right") - 1), 2]
+    return trace[:, 2][trace[1:, column].searchsorted(moments, side="right")]
 
 
 def _trace(record: journal.Record, thin: bool) -> Floats:
@@ -173,6 +187,24 @@ def _trace(record: journal.Record, thin: bool) -> Floats:
         keep[0] = True
         trace = trace[keep]
     return trace
+
+
+def _overrun(record: journal.Record, trace: Floats) -> float:
+    """Return how long after the time limit the run's schedule came. Without the field, the trace tells."""
+    if record["time_limit"] is None or record["objective"] is None:
+        return 0.0
+    arrival = trace[-1, 0] if len(trace) else record["seconds"] or 0
+    return record.get("overrun") or max(0.0, round(float(arrival) - record["time_limit"], 6))
+
+
+def _crash(record: journal.Record) -> str | None:
+    """Return how a program ended after it gave an order. Earlier releases said so only in a note."""
+    if crash := record.get("crash"):
+        return str(crash)
+    for note in record.get("notes") or ():
+        if str(note).endswith(_CRASH_NOTE):
+            return note.removesuffix(_CRASH_NOTE).removeprefix(f"{record['label']} ")
+    return None
 
 
 def _gap(cost: Number | None, reference: Number | None) -> float:

@@ -1,18 +1,15 @@
 """A data frame as cells of text, and text made safe for each kind of file."""
 
-import csv
-import io
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ... import errors
-from ...files.tables.escaping import as_text
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -32,6 +29,8 @@ _LATEX = {
 }
 # LaTeX's standard fonts lack these few of the Latin letters.
 _NOT_IN_LATEX = "ĦħĸĿŀŉŦŧſ"
+_NEEDS_T1 = 'ĄąĘęĮįŲųÐðÞþĐđŊŋ«»"'  # LaTeX's default encoding stops at these, or prints another sign.
+_IN_T1 = r"{\ifdefined\Umathcode\else\fontencoding{T1}\selectfont\fi "  # XeTeX and LuaTeX have them all.
 _PAGE_LINES = 48  # of a LaTeX table, which cannot break across pages in a two-column article
 _WIDEST, _WRAPPED = 100, 30  # characters: a table that is wider wraps its text at this length
 _NEGATIVE = re.compile(r"-[0-9][0-9,.]*")
@@ -124,13 +123,10 @@ def grid(
     )
 
 
-def csv_text(frame: pd.DataFrame) -> str:
-    """Return a frame with all its digits, and with no cell that a spreadsheet would run."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(as_text(": ".join(filter(None, pair))) for pair in _headings(frame))
-    writer.writerows([as_text(None if _missing(value) else value) for value in row] for row in _rows(frame))
-    return text.getvalue()
+def csv_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
+    """Yield the headings, and then the rows with all their digits."""
+    yield [": ".join(filter(None, pair)) for pair in _headings(frame)]
+    yield from ([None if _missing(value) else value for value in row] for row in _rows(frame))
 
 
 def plain_text(table: Grid) -> str:
@@ -198,6 +194,8 @@ def latex(value: object) -> str:
 def _latex_character(character: str) -> str:
     if character in _LATEX:
         return _LATEX[character]
+    if character in _NEEDS_T1:
+        return _IN_T1 + character + "}"
     if ord(character) < 0x180 and character not in _NOT_IN_LATEX:
         return character
     greek = re.fullmatch(r"GREEK SMALL LETTER (?!OMICRON)(\w+)", unicodedata.name(character, ""))

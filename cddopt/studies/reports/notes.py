@@ -2,14 +2,9 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
-from . import references, tables
+from . import flaws, references, tables
 from .gaps import Study
 from .outside import TABLE
-
-_OVERRUN_SECONDS = 1  # for a run to end, beyond a tenth of its limit
-_LATE_SECONDS = 0.1  # for its best order to arrive, likewise
 
 
 def cautions(study: Study, lp: bool = False) -> Iterator[str]:
@@ -30,7 +25,7 @@ def cautions(study: Study, lp: bool = False) -> Iterator[str]:
         yield from _trust(study, outside)
     hopeless = instances.infeasible.astype(bool)
     if hopeless.any():
-        yield f"{hopeless.sum():,} of the instances are proven to have no schedule, and so no gap."
+        yield f"{hopeless.sum():,} of the instances are proven to have no schedule, and are not compared."
     if study.unproven:
         yield (
             f"No optimum is proven for {study.unproven:,} of the instances, so they have no true gap. "
@@ -40,7 +35,7 @@ def cautions(study: Study, lp: bool = False) -> Iterator[str]:
         yield f"The LP was not solved for {missing:,} of the instances, so they have no gap to it."
     if failed := int((runs.status == "failed").sum()):
         yield f"{failed:,} of the runs failed, and count in no mean."
-    if empty := int(((runs.status == "unknown") & ~runs.instance.map(hopeless).astype(bool)).sum()):
+    if empty := int((study.solvable.status == "unknown").sum()):
         yield f"{empty:,} of the runs found no schedule, and count in no mean."
 
 
@@ -58,17 +53,15 @@ def _trust(study: Study, outside: int) -> Iterator[str]:
 
 
 def settings(study: Study) -> Iterator[str]:
-    runs = study.finished
-    if runs.groupby("instance").method.nunique().min() < runs.method.nunique():
+    runs, flawed = study.finished, flaws.remarks(study.solvable)
+    if runs.groupby("instance").method.nunique().min() < study.solvable.method.nunique():
         yield "The methods did not all finish the same instances: compare their means with care."
     for name, record in study.methods.items():
-        own, limit = runs[runs.method == name], record["time_limit"]
-        limits = {"time limit": limit, "iteration limit": record["iteration_limit"]}
+        limits = {"time limit": record["time_limit"], "iteration limit": record["iteration_limit"]}
         given = [f"{key} {value}" for key, value in limits.items() if value is not None]
         given += [f"{key}={value}" for key, value in record["parameters"].items() if value is not None]
-        late = 0 if limit is None else _late(own, 1.1 * limit)
-        warning = f" {late:,} of its runs went well over the time limit." if late else ""
-        remarks = own.notes.dropna()
+        warning = f" Of its runs: {flawed[name]}." if name in flawed else ""
+        remarks = runs.notes[(runs.method == name) & runs.crash.isna()].dropna()
         warning += (
             f" {len(remarks):,} of its runs have a note, such as: {remarks.iloc[0][0]}"
             if len(remarks)
@@ -76,8 +69,3 @@ def settings(study: Study) -> Iterator[str]:
         )
         if record["code"] != TABLE and (given or warning or name != record["method"]):
             yield f"Settings of {name}: {', '.join([record['method'], *given])}.{warning}"
-
-
-def _late(runs: pd.DataFrame, limit: float) -> int:
-    found = runs.trace.map(lambda trace: trace[-1, 0] if len(trace) else 0).astype(float)
-    return int(((runs.seconds > limit + _OVERRUN_SECONDS) | (found > limit + _LATE_SECONDS)).sum())

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -51,16 +51,21 @@ class Panel(NamedTuple):
     steps: bool = False
 
 
-def draw(panels: Sequence[Panel], columns: int = 3) -> Figure:
-    """Return the panels in rows, with one legend. A label looks the same in every panel."""
+def draw(panels: Sequence[Panel], columns: int = 3, remarks: Mapping[str, str] | None = None) -> Figure:
+    """Return the panels in rows, with one legend, in which a label has its remark.
+
+    A label looks the same in every panel.
+    """
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
     labels = list(dict.fromkeys(line.label for panel in panels for line in panel.lines))
+    texts = {label: _plain(label) for label in labels}
+    texts |= {label: f"{texts[label]}\n({said})" for label, said in (remarks or {}).items() if label in texts}
+    rows_of_text = [row for text in texts.values() for row in text.splitlines()]
     width = _COLUMN if columns == 1 else _PAGE
-    abreast = max(1, min(len(labels), int(16 * width / (10 + max(map(len, map(_plain, labels)), default=0)))))
-    height = rows * (2.4 if columns < 3 else 1.9 if columns == 3 else 1.5) + 0.2 * math.ceil(
-        len(labels) / abreast
-    )
+    abreast = max(1, min(len(labels), int(16 * width / (10 + max(map(len, rows_of_text), default=0)))))
+    height = rows * (2.4 if columns < 3 else 1.9 if columns == 3 else 1.5)
+    height += 0.2 * math.ceil(len(rows_of_text) / abreast)
     figure = Figure(figsize=(width, height), layout="constrained")
     handles = {}
     for at, panel in enumerate(panels):
@@ -81,7 +86,7 @@ def draw(panels: Sequence[Panel], columns: int = 3) -> Figure:
         }
         legend = figure.legend(handles.values(), blank, loc="outside lower center", ncols=abreast, **style)
         for text, sample, label in zip(legend.get_texts(), legend.get_lines(), handles, strict=True):
-            text.set(text=_plain(label), parse_math=False, usetex=False)
+            text.set(text=texts[label], parse_math=False, usetex=False)
             _wearers[sample] = label
     return figure
 

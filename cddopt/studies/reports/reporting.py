@@ -13,7 +13,7 @@ from ...errors import InputError, quote
 from ...files.output import atomic
 from ..campaigns import journal
 from ..campaigns.campaign import Crew, Watcher
-from . import bibliography, curves, referee, references, tables
+from . import bibliography, curves, pairs, referee, references, tables
 from .document import Document, Plot, Report, Table, write
 from .gaps import Study, assess
 from .notes import cautions, settings
@@ -87,7 +87,7 @@ def report(
         *tables.failure_tables(study),
         *curves.convergence(study),
         *curves.profiles(study),
-        *tables.significance_tables(study),
+        *pairs.significance_tables(study),
         *tables.record_tables(study),
     ]
     frames = data(study)
@@ -123,6 +123,8 @@ def _paths(given: Any) -> list[Path]:
 
 def data(study: Study) -> dict[str, pd.DataFrame]:
     """Return every run and every instance, for whoever wants tables of their own."""
-    columns = _RUN_COLUMNS + ["stated", "where"] * bool(study.runs.stated.notna().any())
+    columns = (
+        _RUN_COLUMNS + ["stated", "where"] * bool(study.runs.stated.notna().any()) + ["overrun", "crash"]
+    )
     runs = study.runs.set_index(["instance", "method"])[columns].infer_objects()
     return {"runs": runs, "instances": study.instances[_INSTANCE_COLUMNS]}

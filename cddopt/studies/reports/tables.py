@@ -1,165 +1,120 @@
 """The tables of a report."""
 
 from collections.abc import Iterator
-from itertools import combinations, groupby
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import published, significance
+from . import flaws, published
 from .document import Table
 from .gaps import Study
-from .selection import cohorts
 
 TIME = "Time (s)"
-_FORMATS = {TIME: ".4f"}
+_FORMATS = {TIME: ".4f"} | flaws.FORMATS
 _MEASURES = {
     "true_gap": "True gap (%)",
     "bound_gap": "Gap to a lower bound (%)",
     "lp_gap": "Gap to the LP bound (%)",
 }
+_OURS = "this campaign"
 _LISTED = 50  # rows of a list of runs
-_BOLD = " Bold: the best, where the methods finished the same instances."
+_WELL_OVER = 0.1  # of the time limit. A method that is stopped at the limit often ends a moment later.
+_BOLD = " Bold: the best, where the methods ran the same instances, unless it had failed or very late runs."
 _LEGEND = (
-    "Best: each instance's best seed, averaged. Mean, SD and Worst: over all runs. "
+    "Best and Mean: each instance's best seed and its mean, averaged. SD and Worst: over all runs. "
     "Optima: instances on which some seed is optimal. Time: mean solving time of a run."
 )
+_AT_ZERO = " {}: instances on which no percentage exists. They count by their mean cost, and in no gap."
+_UNEQUAL = " The methods did not all finish the same instances: compare their means with care."
 
 
 def gap_tables(study: Study) -> Iterator[Table]:
     """Yield true gaps and, in tables of their own, gaps to mere bounds: in all, and then by group."""
-    runs, instances = study.finished, study.instances
-    proven = runs.instance.map(instances.optimum.notna()).astype(bool)
-    with_lp = runs.instance.map(instances.lp_bound.notna()).astype(bool)
+    runs, instances = study.solvable, study.instances
+    bounds = instances.lower_bound.astype(float).where(instances.optimum.isna())
     caution = "No optimum is proven for these instances. The true gaps are at most these, and may be 0. "
     kinds = (
-        ("gaps", "True gaps", "true_gap", runs[proven], ""),
-        ("bound-gaps", "Gaps to a lower bound", "bound_gap", runs[~proven], caution),
-        ("lp-gaps", "Gaps to the LP bound", "lp_gap", runs[with_lp], "The LP's own gap is included. "),
+        ("gaps", "True gaps", "true_gap", instances.optimum, ""),
+        ("bound-gaps", "Gaps to a lower bound", "bound_gap", bounds, caution),
+        ("lp-gaps", "Gaps to the LP bound", "lp_gap", instances.lp_bound, "The LP's own gap is included. "),
     )
-    for name, title, measure, part, note in kinds:
-        if part.empty:
+    for name, title, measure, references, note in kinds:
+        part = runs.assign(reference=runs.instance.map(references.astype(float))).dropna(subset="reference")
+        if part.cost.isna().all():
             continue
-        overall = _statistics(part, ["method"], measure)
-        best = _best(overall, part, [])
-        yield Table(f"{name}-summary", title, overall, _note(note, part[measure], best), 3, _FORMATS, best)
+        covered = part.instance.nunique()
+        share = f"It covers {covered:,} of the {len(instances):,} instances. " * (covered < len(instances))
+        summary = _gap_table(f"{name}-summary", title, part, [], measure, note + share)
+        yield summary
+        only = f" of {summary.frame.index[0]}" * (len(summary.frame) == 1)
         groups = part.instance.map(instances.group)
         shapes = groups.map(tuple)
         for number, shape in enumerate(sorted(set(shapes))):
             alike = part[shapes.map(shape.__eq__)]
             keys = pd.DataFrame(groups[alike.index].tolist(), index=alike.index).add_prefix("by ")
-            frame = _statistics(alike.join(keys), [*keys, "method"], measure)
-            best = _best(frame, alike.join(keys), list(keys))
-            frame = frame.rename_axis([*shape, "Method"])
-            if len(overall) == 1:
-                frame = frame.droplevel("Method")
-            heading = (
-                f"{title}{f' of {overall.index[0]}' if len(overall) == 1 else ''} by {' and '.join(shape)}"
-            )
-            yield Table(
-                f"{name}-{number + 1}" if number else name,
-                heading,
-                frame,
-                _note(note, alike[measure], best),
-                3,
-                _FORMATS,
-                best,
-            )
+            heading = f"{title}{only} by {' and '.join(shape)}"
+            numbered = f"{name}-{number + 1}" if number else name
+            table = _gap_table(numbered, heading, alike.join(keys), list(keys), measure, note)
+            frame = table.frame.rename_axis([*shape, "Method"])
+            yield replace(table, frame=frame.droplevel("Method") if only else frame)
+
+
+def _gap_table(name: str, title: str, runs: pd.DataFrame, keys: list[str], measure: str, note: str) -> Table:
+    """Return a row for each method in each group. An instance counts once, however many seeds it had."""
+    keys, heading, at_zero = [*keys, "method"], _MEASURES[measure], runs.reference <= 0
+    runs = runs.assign(gap=runs[measure].mask(at_zero), above=runs.cost.where(at_zero))
+    whole, flawed = runs.groupby(keys, observed=True), flaws.tally(runs, keys)
+    seeds = runs.groupby([*keys, "instance"], observed=True)
+    each = seeds[["cost", "gap", "above"]].mean().assign(best=seeds.gap.min(), hit=seeds.optimal.any())
+    groups = each.groupby(keys, observed=True)
+    columns = {
+        ("", "Instances"): groups.cost.count(),
+        ("", "Runs"): whole.cost.count(),
+        (heading, "Best"): groups.best.mean(),
+        (heading, "Mean"): groups.gap.mean(),
+        (heading, "SD"): whole.gap.std(),
+        (heading, "Worst"): whole.gap.max(),
+        **({("", "Optima"): groups.hit.sum()} if measure != "bound_gap" else {}),
+        ("", TIME): runs.dropna(subset="cost").groupby(keys, observed=True).seconds.mean(),
+    }
+    note += _LEGEND
+    if at_zero.any():
+        zero = "Optimum 0" if measure == "true_gap" else "Bound 0"
+        columns |= {(zero, "Instances"): groups.above.count(), (zero, "Mean cost"): groups.above.mean()}
+        note += _AT_ZERO.format(zero)
+    frame = pd.DataFrame(columns | flaws.columns(flawed), whole.size().index)
+    best = _best(frame, runs, keys)
+    unequal = each.cost.count() < runs.instance.nunique() * runs.method.nunique()
+    note += flaws.legend(flawed) + _BOLD * bool(best) + _UNEQUAL * int(unequal)
+    return Table(name, title, frame.rename_axis([*keys[:-1], "Method"]), note, 3, _FORMATS, best)
 
 
 def _best(frame: pd.DataFrame, runs: pd.DataFrame, keys: list[str]) -> set[tuple[int, int]]:
     """Return where the lowest gaps and the most optima stand, in each block whose methods can be compared.
 
-    A mean that leaves out runs without a percentage is never the best.
+    An extreme over the seeds grows with their number, so it also needs as many runs of each method.
     """
-    groups = runs.groupby([*keys, "method"], observed=True)
-    measure = next(key for key, heading in _MEASURES.items() if heading in frame.columns)
-    covered, whole = (
-        groups.instance.agg(frozenset).tolist(),
-        (groups[measure].count() == groups.size()).to_numpy(),
-    )
-    best = set()
-    for _, block in groupby(range(len(frame)), lambda row: frame.index[row][:-1] if keys else None):
+    groups = runs.assign(favoured=runs.cost.isna() | _very_late(runs)).groupby(keys, observed=True)
+    covered, counts = groups.instance.agg(frozenset).tolist(), groups.size().to_numpy()
+    fair, best = ~groups.favoured.any().to_numpy(), set()
+    for _, block in groupby(range(len(frame)), lambda row: frame.index[row][:-1] if keys[1:] else None):
         rows = np.array(list(block))
-        if len(rows) > 1 and len({covered[row] for row in rows}) == 1:
-            for column, (_, name) in enumerate(frame.columns):
+        if len(rows) == 1 or len({covered[row] for row in rows}) > 1:
+            continue
+        names = ["Mean", "Mean cost"] + ["Best", "Worst", "Optima"] * (len(set(counts[rows])) == 1)
+        for column, (_, name) in enumerate(frame.columns):
+            if name in names:
                 values = frame.iloc[rows, column].to_numpy(dtype=float).round(3)
-                if name == "Optima" and values.any():
-                    best |= {(int(row), column) for row in rows[values == values.max()]}
-                elif name in ("Best", "Mean", "Worst") and whole[rows].any():
-                    lowest = whole[rows] & (values == values[whole[rows]].min())
-                    best |= {(int(row), column) for row in rows[lowest]}
+                leading = values == (max(values.max(), 1) if name == "Optima" else np.fmin.reduce(values))
+                best |= {(int(row), column) for row in rows[leading & fair[rows]]}
     return best
 
 
-def _note(opening: str, gaps: pd.Series, best: set[tuple[int, int]]) -> str:
-    undefined = int(gaps.isna().sum())
-    closing = f" Runs above a reference of 0 ({undefined:,}) have no percentage, and are in no mean gap."
-    return opening + _LEGEND + _BOLD * bool(best) + (closing if undefined else "")
-
-
-def _statistics(runs: pd.DataFrame, keys: list[str], measure: str) -> pd.DataFrame:
-    whole = runs.groupby(keys, observed=True)
-    each = runs.groupby([*keys, "instance"], observed=True).agg(gap=(measure, "min"), hit=("optimal", "any"))
-    best, gaps, heading = each.groupby(keys, observed=True), whole[measure], _MEASURES[measure]
-    columns = {
-        ("", "Instances"): best.size(),
-        ("", "Runs"): whole.size(),
-        (heading, "Best"): best.gap.mean(),
-        (heading, "Mean"): gaps.mean(),
-        (heading, "SD"): gaps.std(),
-        (heading, "Worst"): gaps.max(),
-        **({("", "Optima"): best.hit.sum()} if measure != "bound_gap" else {}),
-        ("", TIME): whole.seconds.mean(),
-    }
-    return pd.DataFrame(columns).rename_axis([*keys[:-1], "Method"])
-
-
-def significance_tables(study: Study) -> Iterator[Table]:
-    if study.finished.empty:
-        return
-    means = study.finished.groupby(["instance", "method"], observed=True).deviation.mean().unstack()
-    rows = {}
-    for first, second in combinations(means.columns, 2):
-        a, b = means[[first, second]].dropna().T.to_numpy()
-        if len(a) > 1:
-            lead = (b - a).round(11)
-            counts = (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum()
-            rows[first, second] = (
-                *counts,
-                lead.mean(),
-                significance.wilcoxon(a, b),
-                significance.paired_t(a, b),
-                ("neither", "A", "B")[significance.rank_lead(a, b)],
-            )
-    if not rows:
-        return
-    tests = [("p-value", "Wilcoxon"), ("p-value", "Paired t")]
-    columns = [
-        ("A is", "Better"),
-        ("A is", "Equal"),
-        ("A is", "Worse"),
-        ("", "B − A"),
-        *tests,
-        ("", "Ranks favour"),
-    ]
-    frame = pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["A", "B"]), columns)
-    for test in tests:
-        frame[test] = significance.holm(frame[test])
-    note = (
-        "Pairs are the instances that both methods finished: the mean percentage above the best known cost, "
-        "over the seeds. "
-        "B − A is the mean difference, which the t-test is about. Wilcoxon's test is about signed ranks, "
-        "which can favour the other method. The tests are two-sided, and adjusted by Holm's method."
-    )
-    for runs in cohorts(study.finished[study.finished.deviation.notna()]):
-        common = means.loc[runs.instance.unique()].dropna(axis="columns")
-        if len(common) > 1 and len(common.columns) > 2:
-            p_value = significance.friedman(common.to_numpy().round(11))
-            who = "all methods" if common.shape[1] == len(study.methods) else ", ".join(common.columns)
-            note += f" Friedman's test of {who} on {len(common):,} instances gives p = {p_value:.2g}."
-    yield Table("significance", "Significance tests", frame, note, formats={"p-value": ".2g"})
+def _very_late(runs: pd.DataFrame) -> pd.Series:
+    return runs.overrun > _WELL_OVER * runs.time_limit
 
 
 def published_values(study: Study) -> pd.DataFrame:
@@ -178,11 +133,14 @@ def record_tables(study: Study) -> Iterator[Table]:
     optima = study.instances.optimum.reindex(values.index).astype(float)
     impossible = values.lt(optima, axis="index")
     values = values.mask(impossible).rename(columns=lambda source: published.SOURCES[source].name)
-    best = study.finished.groupby(["instance", "method"], observed=True).cost.min().unstack()
-    ours = best.reindex(values.index).dropna(axis="columns", how="all")
+    runs = study.runs[study.runs.instance.isin(values.index)]
+    # No schedule is worse than any value, and leaves the method without a mean.
+    best = runs.cost.fillna(np.inf).groupby([runs.instance, runs.method], observed=True).min()
+    ours, flawed = best.unstack().reindex(values.index), flaws.tally(runs)
+    late = set(runs.method[_very_late(runs)])
 
-    def gaps(costs: pd.Series) -> pd.Series:
-        return 100 * (costs / optima[costs.index] - 1)
+    def gap(costs: pd.Series) -> float:
+        return np.nan if np.isinf(costs).any() else (100 * (costs / optima[costs.index] - 1)).mean()
 
     rows: dict[tuple[str, str], tuple[Any, ...]] = {}
     for method in ours:
@@ -191,7 +149,7 @@ def record_tables(study: Study) -> Iterator[Table]:
             mine, theirs = ours[method][both], values[source][both]
             if both.any():
                 counts = (mine < theirs).sum(), (mine == theirs).sum(), (mine > theirs).sum()
-                rows[method, source] = both.sum(), *counts, gaps(mine).mean(), gaps(theirs).mean()
+                rows[method, source] = both.sum(), *counts, gap(mine), gap(theirs)
     if not rows:
         return
     heading = _MEASURES["true_gap"]
@@ -200,39 +158,55 @@ def record_tables(study: Study) -> Iterator[Table]:
     frame = pd.DataFrame(
         list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["Method", "Paper"]), columns
     )
+    means, methods = frame.iloc[:, 4:].to_numpy().round(3), frame.index.get_level_values("Method")
+    lowest = np.argwhere(means == means.min(axis=1, keepdims=True)).tolist()
+    lower = [(row, 4 + side) for row, side in lowest if side or methods[row] not in late]
+    for key, column in flaws.columns(flawed.loc[methods].set_axis(frame.index)).items():
+        frame[key] = column
     note = "Each method counts with its best seed. The papers had other machines and other limits."
     if count := int(impossible.sum().sum()):
         note += f" Published values below the optimum ({count}) may be misprints, and are left out."
-    means = frame.iloc[:, 4:].to_numpy().round(3)
-    lower = [(row, 4 + side) for row, side in np.argwhere(means == means.min(axis=1, keepdims=True)).tolist()]
-    yield Table("published", "Against the published values", frame, note, best=lower)
+    closing = flaws.legend(flawed)
+    if np.isinf(best).any():
+        closing += " Where all its runs on an instance failed, a method is worse, and has no mean."
+    if study.unproven:
+        closing += " Instances without a proven optimum are left out."
+    yield Table("published", "Against the published values", frame, note + closing, 3, _FORMATS, lower)
 
     shared = ours.dropna().index
     covering = values.loc[:, values.loc[shared].notna().all()]
-    field = pd.concat({"this campaign": ours, "published": covering}, axis="columns").loc[shared]
+    field = pd.concat({_OURS: ours, "published": covering}, axis="columns").loc[shared]
     if len(shared):
-        mean = field.apply(gaps).mean().sort_values(kind="stable")
-        ranks, hits = mean.rank(method="min").astype(int), field.eq(optima[shared], axis="index").sum()
+        mean = field.apply(gap).sort_values(kind="stable")
+        ranks = mean.rank(method="min", na_option="bottom").astype(int)
+        hits = field.eq(optima[shared], axis="index").sum()
         entries = [(ranks[key], key[1], key[0], mean[key], hits[key]) for key in mean.index]
         ranking = pd.DataFrame(entries, columns=["Rank", "Method", "From", heading, "Optima"])
+        own = ranking.Method.where(ranking.From == _OURS)
+        for kind, column in flaws.tally(runs[runs.instance.isin(shared)]).items():
+            ranking[kind] = own.map(column).astype("Int64" if kind != flaws.OVERRUN else float)
         title = f"Ranking on the {len(shared):,} instances that all have in common"
         note = "Papers that lack any of them are left out."
-        first = [(row, 2) for row, entry in enumerate(entries) if entry[0] == 1]
-        yield Table("ranking", title, ranking.set_index("Rank"), note, best=first)
+        first = [(row, 2) for row in ranking.index[(ranking.Rank == 1) & ~own.isin(late)]]
+        yield Table("ranking", title, ranking.set_index("Rank"), note + closing, 3, _FORMATS, first)
 
 
 def failure_tables(study: Study) -> Iterator[Table]:
-    failed = study.runs[study.runs.status.isin(["failed", "unknown"])]
-    failed = failed[
-        (failed.status == "failed") | ~failed.instance.map(study.instances.infeasible).astype(bool)
-    ]
-    if not failed.empty:
-        errors = failed.error.where(failed.status == "failed", "found no schedule")
-        causes = failed.assign(error=errors.astype(str).str.slice(0, 200))
-        frame = causes.groupby(["method", "error"], observed=True).instance.agg(Runs="size", First="first")
-        commonest = frame.sort_values("Runs", ascending=False, kind="stable").head(20).sort_index()
-        note = "These runs count in no mean. runs.csv has each in full."
-        yield Table("failures", "Failed runs", commonest.rename_axis(["Method", "Cause"]), note)
+    """Yield the causes of the runs without a schedule, and of those that crashed with one."""
+    runs = study.runs
+    failed = runs.error.map(str).where(runs.status == "failed")
+    failed[study.solvable.index[study.solvable.status == "unknown"]] = "found no schedule"
+    lists = (
+        ("failures", "Failed runs", failed, "These runs count in no mean."),
+        ("crashes", "Runs that crashed after giving an order", runs.crash, "Their orders count."),
+    )
+    for name, title, causes, note in lists:
+        if causes.notna().any():
+            alike = runs.groupby(["method", causes.str.slice(0, 200)], observed=True)
+            frame = alike.instance.agg(Runs="size", First="first")
+            commonest = frame.sort_values("Runs", ascending=False, kind="stable").head(20).sort_index()
+            note += " runs.csv has each in full."
+            yield Table(name, title, commonest.rename_axis(["Method", "Cause"]), note)
 
 
 def misstated(study: Study) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Each experiment runs here on a handful of its instances."""
 
+import dataclasses
 import json
 import re
 from pathlib import Path
@@ -23,7 +24,8 @@ def sample(tmp_path, in_process, no_pictures):
         trials = list({(t.instance.name, t.setup.label): t for t in chosen}.values())  # one seed of each
         report = carry_out(paper, trials, folder, Crew(workers=1), [], quick)
         assert report.tables["instances"].optimum.notna().all()
-        assert all(claim.verdict in report.page.read_text(encoding="utf-8") for claim in report.claims)
+        shown = re.findall(r'<td class="verdict \w*">(.*?)</td>', report.page.read_text(encoding="utf-8"))
+        assert shown == [claim.verdict for claim in report.claims] and bool(shown) == (paper != "optima")
         return report, report.tables["runs"].reset_index()
 
     return sample
@@ -81,6 +83,34 @@ def test_islam(sample):
     assert row["TS"].tolist() == pytest.approx([79.70, cost, 100 * (cost / row["", "Optimum"] - 1)])
     assert report.tables["t-tests"].loc[20, ("F", "Difference")] == pytest.approx(row["F", "Ours"] - cost)
     assert set(report.figures) == {"figure-2", "figure-3"}
+
+
+@pytest.mark.parametrize(
+    ("paper", "pattern", "withheld"),
+    [
+        ("almeida", "almeida10-s8", 0),
+        ("liao", "sch10-.*h0.[24]|sch200-k1-h0.[26]", 0),
+        ("islam", "islam10-", 2),
+    ],
+)
+def test_an_instance_without_a_reference_counts_in_every_test(paper, pattern, withheld, sample, monkeypatch):
+    studies, module = [], experiment(paper)
+    findings = module.findings
+    monkeypatch.setattr(module, "findings", lambda study: studies.append(study) or findings(study))
+    whole, (study,) = sample(paper, pattern)[0].claims, studies
+    runs, instances = study.runs.copy(), study.instances.copy()
+    lacking = runs.instance[runs.true_gap > 0].iloc[-1]
+    runs.loc[runs.instance == lacking, ["true_gap", "lp_gap"]] = float("nan")
+    instances.loc[lacking, ["optimum", "lp_bound"]] = None
+    partial = findings(dataclasses.replace(study, runs=runs, instances=instances)).claims
+
+    def tests(claims):
+        return [
+            re.findall(r"p = [\d.e-]+|\d+ for, \d+ against|Over \d+ groups", it.evidence) for it in claims
+        ]
+
+    assert tests(partial) == tests(whole) and any(tests(whole))
+    assert sum(one.holds != other.holds for one, other in zip(whole, partial, strict=True)) == withheld
 
 
 def test_a_rerun_differs_only_in_seconds_and_a_quick_one_refutes_nothing(sample, tmp_path):

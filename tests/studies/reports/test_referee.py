@@ -35,3 +35,4 @@ def test_a_users_own_file_is_not_replaced(tmp_path):
     (tmp_path / "checker.py").write_text("mine")
     with pytest.raises(InputError, match="would replace"):
         cddopt.reproduce("james", tmp_path / "report", proofs=tmp_path)
+    assert (tmp_path / "checker.py").read_text() == "mine"

@@ -70,11 +70,11 @@ def test_labels_stay_text_in_the_page_the_plots_and_a_spreadsheet(labelled):
 
     Reader().feed(report.page.read_text(encoding="utf-8"))
     assert set(LABELS) <= texts and not tags & {"b", "script"}
-    assert all(link.startswith(("#", "data:")) for link in links)
+    assert {re.split("[#:]", link)[0] for link in links} == {"", "data"}
     assert [text.get_text() for text in report.figures["profiles"].legends[0].get_texts()] == LABELS
     cells = set()
     for path in report.folder.glob("*.csv"):
-        cells.update(*csv.reader(path.read_text(encoding="utf-8").splitlines()))
+        cells.update(*csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
     assert "'=1+1" in cells and not any(cell.startswith("=") for cell in cells)
     markdown = (report.folder / "report.md").read_text(encoding="utf-8")
     assert "| &lt;b&gt; |" in markdown and "<" not in markdown and r"é\|α" in markdown
@@ -148,9 +148,10 @@ def test_an_optimum_of_zero_and_a_campaign_of_failures(here):
     )
     report = cddopt.report("campaign.jsonl", workers=1)
     assert report.tables["gaps-summary"][("", "Optima")].to_dict() == {"late": 0, "fine": 1}
-    assert "no percentage" in report.page.read_text(encoding="utf-8")
+    assert report.tables["gaps-summary"][("Optimum 0", "Mean cost")].to_dict() == {"late": 5, "fine": 0}
     cddopt.bench(instance, lambda instance, rng: 1 / 0, "failed.jsonl", workers=1)
-    assert "failures" in cddopt.report("failed.jsonl", "failed", workers=1).tables
+    (cause,) = cddopt.report("failed.jsonl", "failed", workers=1).tables["failures"].index.levels[1]
+    assert "ZeroDivisionError" in cause
 
 
 def test_a_file_that_cannot_be_reported_is_refused(here):
@@ -189,10 +190,8 @@ def test_the_published_record_is_whole():
     assert counts.tolist() == [280, 60, 280, 80] and list(counts.index) == list(published.SOURCES)
 
 
-def test_a_late_order_and_a_crash_are_pointed_out(here):
-    run = next(read(SAMPLE)) | {"time_limit": 0.05, "seconds": 0.5, "notes": ["It crashed."]}
+def test_a_late_order_and_a_note_are_pointed_out(here):
+    run = next(read(SAMPLE)) | {"time_limit": 0.05, "seconds": 0.5, "notes": ["It was stopped."]}
     runs = [run | {"seed": seed, "trace": [[at, 1, run["objective"]]]} for seed, at in enumerate((0.05, 0.4))]
     (said,) = notes.settings(assessed(here, runs))
-    assert (
-        "1 of its runs went well over" in said and "2 of its runs have a note, such as: It crashed." in said
-    )
+    assert said.endswith("1 late by up to 0.35 s. 2 of its runs have a note, such as: It was stopped.")

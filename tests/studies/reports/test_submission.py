@@ -84,7 +84,7 @@ def test_the_best_is_marked_and_the_bibliography_has_what_was_used(no_pictures):
 def test_every_source_and_family_has_an_entry():
     names = [work.name for work in bibliography.WORKS.values()] + ["Fry and others (1989)"]
     dated = [method.source for method in METHODS.values() if "(" in method.source]
-    assert not [source for source in dated if not any(name in source for name in names)]
+    assert dated and not [source for source in dated if not any(name in source for name in names)]
     assert bibliography._FAMILIES.keys() == families._MODULES.keys()
 
 
@@ -123,6 +123,22 @@ def test_long_and_wide_tables_fit_a_two_column_article():
     assert "Warning" not in subprocess.check_output(["bibtex", "paper"], text=True)
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_every_latin_letter_prints_without_a_font_package():
+    letters = [chr(code) for code in (*range(0x21, 0x7F), *range(0xA1, 0x180))]
+    frame = pd.DataFrame({"Value": 1}, pd.Index(["Dąb", *letters], name="Method"))
+    document.write(document.Document("Dąb", ["Dąb"], [document.Table("letters", "Gaps of Dąb", frame)]), ".")
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\listoftables\input{letters}"
+        r"\end{document}"
+    )
+    # As on an installation that lacks the package.
+    Path("report.tex").write_text(Path("report.tex").read_text("utf-8").replace("lmodern", "absent"), "utf-8")
+    for name in ("paper", "paper", "report"):
+        subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", name], check=True)
+        assert "Missing character" not in Path(f"{name}.log").read_text(errors="replace")
+
+
 def test_instances_and_runs_without_a_schedule(no_pictures, monkeypatch):
     tight = Instance([2, 3], 1, 1, 1, deadline=[2, None], name="tight")
     hopeless = Instance([2, 3], 1, 1, 1, deadline=3, name="hopeless")
@@ -134,7 +150,7 @@ def test_instances_and_runs_without_a_schedule(no_pictures, monkeypatch):
     report = cddopt.report([campaign, "runs.csv"], lp=True)
     notes = " ".join(report.notes)
     assert report.tables["instances"].infeasible.to_dict() == {"tight": False, "hopeless": True}
-    assert report.tables["gaps-summary"][("", "Optima")].to_dict() == {"right": 1}
+    assert report.tables["gaps-summary"][("", "Optima")].to_dict() == {"right": 1, "wrong": 0}
     assert report.tables["failures"].Runs.to_dict() == {("wrong", "found no schedule"): 1}
     assert report.tables["impossible"]["Proven bound"].tolist() == ["no schedule"]
     assert [line.get_ydata()[-1] for line in report.figures["profiles"].axes[0].lines] == [100, 0]
