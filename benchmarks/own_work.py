@@ -114,8 +114,8 @@ def printing() -> None:
     instance = cddopt.generate("sch50-k1-h0.4")
     with tempfile.TemporaryDirectory() as scratch:
         program = compiled(_TALKATIVE, scratch)
-        for kind, most in (("lines of a log", 10_000_000), ("orders", 400_000)):
-            for lines, work in ((1000, 200_000), (7000, 30_000), (100_000, 2000), (most, 0)):
+        for kind, most in (("lines of a log", 4_000_000), ("orders", 200_000)):
+            for lines, work in ((500, 200_000), (2000, 50_000), (50_000, 2000), (most, 0)):
                 words = [str(word) for word in (program, lines, work, int(kind == "orders"))]
                 plain, charged = [], []
                 for _ in range(5):

@@ -114,9 +114,10 @@ def bench(
         notice(f"{count:,} failed: {cause}")
     for (label, field), values in amiss.items():
         if field == "crash":
-            notice(f"{len(values):,} crashed after printing an order, which counts: {label} {values[0]}.")
+            what = f"crashed after printing an order, which counts. The first {values[0]}"
         else:
-            notice(f"{len(values):,} of {label} ran over the time limit, by up to {brief(max(values))} s.")
+            what = f"ran over the time limit, by up to {brief(max(values))} s"
+        notice(f"{label}: {len(values):,} of its new runs {what}.")
     crashed = sum(len(values) for (_, field), values in amiss.items() if field == "crash")
     failed = sum(campaign.failures.values())
     (notice if as_json else say)(

@@ -16,8 +16,8 @@ BACKLOG_BYTES = 2**25  # Pricing waits until so much has come, and at twice that
 _BATCH_BYTES = 2**19
 _LOOK_SECONDS = 0.1  # past the limit, for finding a first order among much other output
 _MANY_ORDERS = 5000  # which make it worth loading the compiled pricer
-# A write to a terminal takes some 3 microseconds, so this rate costs a program 3% of its time.
-_WRITES_PER_SECOND, _FREE_WRITES = 10_000, 1000
+# A write to a terminal takes up to 10 microseconds, so this rate costs a program up to 4% of its time.
+_WRITES_PER_SECOND, _FREE_WRITES = 4000, 1000
 _TERMINAL_BUFFER = 1024  # bytes, after which C writes even a part of a line
 _GAP, _BREAK, _OTHER = 10, 11, 12  # kinds of byte, beside the ten digits
 _KINDS = (

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _SEPARATORS = bytes.maketrans(b",;[]()", b"      ")
 _NUMBERS = re.compile(rb"[\s0-9]*")
+_LINGER_SECONDS = 0.1  # after a late first order, to see how a program that is about to end does so
 _SHOWN_ERRORS = 240  # characters
 
 
@@ -212,6 +213,8 @@ class ProgramPlugin:
             raise HeuristicError(f"Cannot start {quote(words[0], 200)}: {cause}.") from None
         try:
             offers.wait(child.ended, "time_limit" in fields, watch)
+            if offers.trace and offers.trace[0][0] > offers.limit:
+                child.ended.wait(_LINGER_SECONDS)
         finally:
             seconds = offers.elapsed()
             printout.close()

@@ -16,7 +16,7 @@ from click.testing import CliRunner
 import cddopt
 from cddopt import InputError, Instance, Program
 from cddopt.cli import cli
-from cddopt.engine import offers, printout
+from cddopt.engine import offers, printout, programs
 from cddopt.studies import Variant
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the programs are shell scripts")
@@ -176,6 +176,13 @@ def test_a_late_first_order_is_kept_and_its_overrun_shows_everywhere(script, mon
     assert record["overrun"] >= 0.04
     Path("campaign.jsonl").unlink(missing_ok=True)
     assert ("ran over" if "bench" in command else "overrun") in CliRunner().invoke(cli, line).output
+
+
+def test_a_crash_just_after_a_late_first_order_shows(script, monkeypatch):
+    monkeypatch.setattr(offers, "GRACE_SECONDS", 30)
+    monkeypatch.setattr(programs, "_LINGER_SECONDS", 30)
+    result = cddopt.solve(THREE, script("echo 1 2 3; sleep 0.05; exit 3"), time_limit=0)
+    assert result.overrun > 0 and result.crash == "ended with status 3"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a program has no terminal")
