@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
 from . import options
 from .console import notice, percent, print_json, print_table, progress, say
 
@@ -34,23 +33,23 @@ def judge_table(
     reading: dict[str, Any],
 ) -> "list[Verdict]":
     from ..engine.certifying import Goal
-    from ..engine.claims import instances_of, judge_claims
+    from ..engine.claims import instances_among, instances_of, judge_claims, take_table_options
     from ..files.claims.reader import read_claims
     from .certificates import certificate_paths, save_certificate
 
-    if source is not None:
-        raise InputError("Give no INSTANCE with --claims: the table names its instances.")
-    claims = read_claims(table, sheet=reading.pop("sheet"), decimal=reading.pop("decimal"), columns=columns)
-    instances = instances_of(claims, reading)
-    stems = {id(instance): _stem(target, instance) for target, instance in instances.items()}
-    paths = dict(
-        zip(stems, certificate_paths(certificate and f"{certificate}/", [*stems.values()]), strict=True)
-    )
-    options.keep_apart([table, *(target.source for target in instances)], paths.values())
+    own = take_table_options(table, source, reading)
+    given = [] if source is None else options.load_instances([source], reading)
+    claims = read_claims(table, columns=columns, about=given[0].name if given else "", **own)
+    instances = instances_among(claims, given, source) if given else instances_of(claims, reading)
+    stems = {id(x): x.name if given else _stem(target, x) for target, x in instances.items()}
+    # As with --value, the certificate of the one instance that was given may be a file.
+    place = certificate if len(given) == 1 else certificate and f"{certificate}/"
+    paths = dict(zip(stems, certificate_paths(place, [*stems.values()]), strict=True))
+    options.keep_apart([table, source, *(target.source for target in instances)], paths.values())
     verdicts: list[Verdict] = []
     proofs: dict[int, str | None] = {}
     try:
-        with progress("Judging", len(claims)) as advance:
+        with progress("Judging", sum(claim.target in instances for claim in claims)) as advance:
             for claim, verdict in judge_claims(
                 claims, instances, Goal(against, time_limit, bool(certificate))
             ):
@@ -79,7 +78,12 @@ def _print_many(verdicts: "list[Verdict]") -> None:
         ],
         text=("instance", "source", "verdict"),
     )
-    kinds = ("optimal", "suboptimal", "impossible", "undecided")
+    if reasons := [v for v in verdicts if v.reason]:
+        say()
+    for v in reasons:
+        say(f"{', '.join(filter(None, (v.instance, v.source)))}, {v.claimed}: {v.reason}.")
+    kinds = ["optimal", "suboptimal", "impossible", "undecided"]
+    kinds += ["infeasible"] * any(v.verdict == "infeasible" for v in verdicts)
     counts = Counter((verdict.source, verdict.verdict) for verdict in verdicts)
     rows = {v.source: [counts[v.source, kind] for kind in kinds] for v in verdicts}
     say()

@@ -9,8 +9,8 @@ from statistics import median
 from ...errors import InputError, quote
 from ..instances.options import header_key
 from ..tables.numerals import Notation, could_be_thousands
-from .columns import Column, names_a_cost
 from .rows import Entry
+from .titles import Column
 
 FLAG = "--claim-columns"
 
@@ -31,9 +31,8 @@ def chosen_names(option: object) -> dict[str, str]:
 def beside_an_objective(entries: list[Entry]) -> list[Column]:
     """Return the columns that do not follow a column whose name says that it holds costs."""
     values: dict[Column, dict[int, float]] = {entry.column: {} for entry in entries}
-    named = {column: names_a_cost(column) for column in values}
-    objectives = [column for column in values if named[column] and not column.factors]
-    if not objectives or all(named.values()):
+    objectives = [column for column in values if column.is_cost and not column.factors]
+    if not objectives or all(column.is_cost for column in values):
         return []
     objective = next((column for column in objectives if not column.source), objectives[0])
     for entry in entries:
@@ -43,7 +42,7 @@ def beside_an_objective(entries: list[Entry]) -> list[Column]:
             values[entry.column][entry.row.number] = float(value)
     own = [entry for entry in entries if entry.column == objective]
     has_several = len({tuple(map(x.facts.get, ("instance", "n", "k", "h", "number"))) for x in own}) > 1
-    has_method_column = any(entry.facts["source"] for entry in own)
+    has_method_column = any("source" in entry.facts for entry in own)
     costs = values[objective]
 
     def follows(column: Column) -> bool:
@@ -52,11 +51,11 @@ def beside_an_objective(entries: list[Entry]) -> list[Column]:
         if has_several and len(mine) == 1 < len(theirs) and not mine & theirs:
             return False
         # Beside "Optimum", a poor method may be far off. Beside a bare "cost", a method is not expected.
-        if objective.source or not pairs:
+        if objective.source or objective.statistic or not pairs:
             return True
         return not has_method_column and 2 / 3 <= median(x / cost for x, cost in pairs) <= 2
 
-    return [column for column in values if not named[column] and not follows(column)]
+    return [column for column in values if not column.is_cost and not follows(column)]
 
 
 def similar_names(names: Iterable[str]) -> list[str]:

@@ -23,13 +23,19 @@ class Target(NamedTuple):
     h: str | None = None
     due_date: str | None = None
     number: int | None = None  # in a column such as "No.": it stands for k if the file has several problems
+    n: int | None = None  # only without a source, which the user then gives
 
 
-def target_of(facts: dict[str, str], folder: Path, varies: bool) -> Target:
-    """`varies` says that the table has columns for k or h."""
+def target_of(facts: dict[str, str], folder: Path, varies: bool, is_given: bool) -> Target:
+    """`varies` says that the table has columns for k or h, `is_given` that the user named the instance."""
     name = facts.get("instance")
     factors = {key: facts[key] for key in "nkh" if key in facts}
     number = facts.get("number", "")
+    if is_given and (name is None or is_whole(name)):
+        n, k = (_whole(x, "n or k") if x else None for x in (factors.get("n"), factors.get("k", name)))
+        return Target(
+            "", k, _h(factors) if "h" in factors else None, None, int(number) if is_whole(number) else None, n
+        )
     if name is not None:
         family = re.fullmatch(r"sch([0-9]+)(?:[-_]k?([0-9]+))?(?:\.txt)?", name, re.I)
         if is_number(name) and "k" not in factors and "n" in factors:
@@ -51,8 +57,11 @@ def target_of(facts: dict[str, str], folder: Path, varies: bool) -> Target:
             f"the value's instance is not clear: nothing gives its {' or '.join(missing)}. "
             f"Add a column called {missing[0]}, or give that name to the one that has it."
         )
-    h = Notation("," if "," in factors["h"] else ".").read(factors["h"], "h")
-    return Target(f"sch{_whole(factors['n'], 'n')}-k{_whole(factors['k'], 'k')}-h{as_text(plain(h))}")
+    return Target(f"sch{_whole(factors['n'], 'n')}-k{_whole(factors['k'], 'k')}-h{_h(factors)}")
+
+
+def _h(factors: dict[str, str]) -> str:
+    return as_text(plain(Notation("," if "," in factors["h"] else ".").read(factors["h"], "h")))
 
 
 def _whole(cell: str, what: str) -> int:

@@ -2,9 +2,8 @@
 
 import logging
 import os
-import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,28 +19,39 @@ from ..tables.numerals import (
     without_noise,
 )
 from ..tables.source import find_in, open_source
-from ..tables.table import Table, records_table
+from ..tables.table import Table, as_cell, records_table
 from .choice import FLAG, beside_an_objective, chosen_names, similar_names
-from .columns import ORDER, column_of, keys_of, names_a_cost
-from .details import read_details
+from .columns import keys_of
+from .details import details_of, seconds_in
 from .naming import Target, target_of
 from .rows import Entry, Walk, walk_table
+from .titles import column_of, is_reference
 
 logger = logging.getLogger("cddopt")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Claim:
     """A value that someone reports for an instance, and where in the file it stands."""
 
     target: Target
     value: Number
-    source: str | None
+    method: str | None
+    statistic: str  # "best" or "worst", if the value is that of several runs
+    title: str  # of its column or row
     where: str
     doubtful: str | None = None  # its column's name, if only that column's numbers can show it to hold costs
-    seed: int | str | None = None
+    seed: str | None = None  # or else the run's number
     seconds: float | None = None
     order: str | None = None
+    is_repeat: bool = False  # it is the best or the worst of runs that other claims stand for
+
+    @property
+    def source(self) -> str | None:
+        """Who claims it, in words that tell a method's claims apart."""
+        if self.method and self.is_repeat:
+            return f"{self.method} ({self.statistic})"
+        return self.method or (self.title if self.statistic else None)
 
     @property
     def instance(self) -> str:
@@ -55,21 +65,23 @@ def read_claims(
     sheet: Any = None,
     decimal: str | None = None,
     columns: Any = None,
+    about: str = "",
     notices: list[str] | None = None,
 ) -> list[Claim]:
     """Read every value of a results table, from a path, "-" for standard input, or a data frame.
 
-    `columns` names those that hold claims. What was left out is logged as a warning. A caller that
-    gives a list of `notices` gets them there instead, and gets each claim's seed, seconds and order too.
+    `columns` names those that hold claims. A table need not name the instance that it is `about`. What was
+    left out is logged as a warning. A caller that gives a list of `notices` gets them there instead, and
+    gets each claim's seconds too.
     """
-    mark = decimal_mark(decimal)
+    mark, chosen = decimal_mark(decimal), chosen_names(columns)
     document = open_source(source, sheet)
-    folder = Path(source).parent if isinstance(source, str | os.PathLike) else Path()
-    chosen = chosen_names(columns)
     if document.values is None:
-        walk = find_in(document, lambda table: walk_table(table, chosen))
+        walk = find_in(document, lambda table: walk_table(table, chosen, about))
     else:
-        walk = walk_table(_json_table(document.values, document.origin, chosen, notices is not None), chosen)
+        table = _json_table(document.values, document.origin, about)
+        is_result = not chosen and any("objective" in row.cells for row in table.rows[:1])
+        walk = walk_table(table, ["objective"] if is_result else chosen, about)
     found = {key for column in {entry.column for entry in walk.entries} for key in keys_of(column)}
     if missing := [name for key, name in chosen.items() if key not in found]:
         raise InputError(
@@ -78,30 +90,21 @@ def read_claims(
     if not chosen and (left_out := dict.fromkeys(beside_an_objective(walk.entries))):
         walk.ignored |= {column.title: None for column in left_out}
         walk.entries = [entry for entry in walk.entries if entry.column not in left_out]
-    document.notices.extend(_imply_k(walk))
+    remarks = [*document.notices, *_imply_k(walk)]
     if walk.lost:
         row, cell = walk.lost[0]
         fault = f"{walk.table.where(row)}: a value {why_lost(cell)}"
         if not walk.entries:
             raise InputError(fault)
-        document.notices.append(f"{fault} Cells like it are not judged: {len(walk.lost)} in all.")
+        remarks.append(f"{fault} Cells like it are not judged: {len(walk.lost)} in all.")
+    folder = Path(source).parent if isinstance(source, str | os.PathLike) else Path()
     claims = _claims(walk, folder, mark)
-    if notices is not None:
-        details = read_details(walk, mark, document.notices)
-        claims = [replace(claim, **own._asdict()) for claim, own in zip(claims, details, strict=True)]
+    remarks += _add_details(claims, walk, mark, ("order", "seed", "seconds")[: 1 if notices is None else 3])
     # cddopt's own tables repeat an instance's objective for each of its jobs.
-    titles = {column.title for column in walk.columns}
-    if {"job", "start", "objective"} <= titles:
-        return list({(claim.target, claim.value, claim.source): claim for claim in claims}.values())
-    remarks = document.notices
-    if ignored := [quote(title) for title in walk.ignored if title]:
-        remarks.append(
-            f"{walk.table.origin}: not judged as claims: {', '.join(ignored[:10])}. {FLAG} chooses."
-        )
-    remarks += similar_names(claim.source for claim in claims if claim.source)
-    if empty := walk.without_values:
-        more = f", like {len(empty) - 1} more rows" if len(empty) > 1 else ""
-        remarks.append(f"{walk.table.where(empty[0])} has no value{more}.")
+    is_ours = {"job", "start", "objective"} <= {column.title for column in walk.columns}
+    keys = ((x.target, x.value, x.method) if is_ours or is_reference(x.method) else id(x) for x in claims)
+    claims = list(dict(zip(keys, claims, strict=True)).values())
+    remarks += [] if is_ours else _left_out(walk) + similar_names(x.method for x in claims if x.method)
     if notices is not None:
         notices += remarks
     for remark in remarks if notices is None else ():
@@ -109,64 +112,100 @@ def read_claims(
     return claims
 
 
-def _json_table(values: list[Any], origin: str, chosen: Collection[str], details: bool) -> Table:
-    """Take records such as `solve --json` prints, or one object of instances and their values."""
+def _left_out(walk: Walk) -> list[str]:
+    table, remarks = walk.table, []
+    if walk.ignored:
+        titles = ", ".join(map(quote, list(walk.ignored)[:10]))
+        remarks.append(f"{table.origin}: not judged as claims: {titles}. {FLAG} chooses.")
+    for rows, what in ((walk.without_values, "has no value"), (walk.skipped, "was skipped")):
+        more = f", like {table.row_word} {', '.join(str(x.number) for x in rows[1:10])}" * (len(rows) > 1)
+        more += f" and {len(rows) - 10:,} more" * (len(rows) > 10)
+        remarks += [f"{table.where(x)} {what}{more}: {quote(' '.join(x.filled[:20]), 60)}." for x in rows[:1]]
+    return remarks
+
+
+def _json_table(values: list[Any], origin: str, about: str) -> Table:
+    """Take records such as `solve --json` prints, or one object of instances or methods and their values."""
     items = values[0] if len(values) == 1 and isinstance(values[0], list) else values
     check_count(origin, len(items), MAX_CLAIMS, "claims")
     if not items or not all(isinstance(item, Mapping) for item in items):
         raise InputError(f'{origin} has no claims, such as {{"instance": "sch10-k1-h0.2", "value": 1936}}.')
-    if len(items) == 1 and not any(column_of(str(key)).role in ("instance", "n") for key in items[0]):
-        items = [{"instance": name, "value": value} for name, value in items[0].items()]
-    if details:
-        items = [{key: _order_text(key, value) for key, value in item.items()} for item in items]
-    if not chosen and all("objective" in item for item in items):
-        wanted: tuple[str, ...] = ("instance", "n", "k", "h", "method", "source", "objective")
-        wanted += ("seed", "seconds", "time", *ORDER.split("|")) * details
-        items = [{key: item[key] for key in wanted if key in item} for item in items]
-    flat = [{key: value for key, value in x.items() if not isinstance(value, list | dict)} for x in items]
-    return records_table(flat, origin)
+    roles = [column_of(str(key)) for key in items[0]] if len(items) == 1 else []
+    if roles and not any(x.role in ("instance", "n") or (about and not x.source) for x in roles):
+        key = "method" if about and "instance" not in roles[0].factors else "instance"
+        items = [{key: name, **(x if isinstance(x, dict) else {"value": x})} for name, x in items[0].items()]
+    return records_table([{key: _as_cell(value) for key, value in x.items()} for x in items], origin)
 
 
-def _order_text(key: Any, value: Any) -> Any:
+def _as_cell(value: Any) -> Any:
     """Return a list of jobs, or of the rows of a schedule, as one cell."""
-    if not isinstance(value, list) or not re.search(ORDER, str(key).lower()):
+    if not isinstance(value, list):
         return value
-    return ", ".join(str(job.get("job") if isinstance(job, dict) else job) for job in value)
+    return ", ".join(as_cell(job.get("job") if isinstance(job, dict) else job) for job in value)
 
 
 def _claims(walk: Walk, folder: Path, mark: str | None) -> list[Claim]:
     table = walk.table
     if not walk.entries:
         raise InputError(f"{table.origin} has a header, but no values.")
-    notation = _notation(walk.entries, table.separator, mark)
-    varies = any(column.role in ("k", "h") or column.factors for column in walk.columns)
+    notation = _notation(walk, mark)
+    varies = any(column.role in ("k", "h") or column.factors.keys() & {*"nkh"} for column in walk.columns)
+    is_alone = len({entry.column.source for entry in walk.entries}) == 1
     targets: dict[tuple[str | None, ...], Target] = {}
     claims = []
     for entry in walk.entries:
-        key = tuple(map(entry.facts.get, ("instance", "n", "k", "h", "number")))
+        column, facts = entry.column, entry.facts
+        key = tuple(map(facts.get, ("instance", "n", "k", "h", "number")))
         try:
-            targets[key] = targets.get(key) or target_of(entry.facts, folder, varies)
-            value = without_noise(notation.read(entry.cell, "value"))
+            targets[key] = targets.get(key) or target_of(facts, folder, varies, bool(walk.about))
+            value = plain(without_noise(notation.read(entry.cell, "value")))
         except InputError as error:
             raise InputError(f"{table.where(entry.row)}: {error}") from None
-        doubtful = None if walk.chosen or names_a_cost(entry.column) else entry.column.source
-        source = entry.facts["source"] or None
-        claims.append(Claim(targets[key], plain(value), source, table.where(entry.row), doubtful))
+        names = [facts.get("source"), column.source]
+        names = names[:1] if names[0] and is_alone else names[1:] if is_reference(names[1]) else names
+        method, statistic = " ".join(filter(None, names)), facts.get("statistic", column.statistic)
+        doubtful = None if walk.chosen or column.is_cost else column.source or column.title
+        title, where = facts.get("statistic", column.title), table.where(entry.row)
+        claims.append(
+            Claim(targets[key], value, method or None, statistic, title, where, doubtful, facts.get("run"))
+        )
+    # Single runs stand for a method, or else its best.
+    kinds = {(claim.target, claim.method, claim.statistic) for claim in claims}
+    for claim in claims:
+        better = {"best": [""], "worst": ["", "best"]}.get(claim.statistic, [])
+        claim.is_repeat = any((claim.target, claim.method, kind) in kinds for kind in better)
     return claims
 
 
-def _notation(entries: list[Entry], separator: str, mark: str | None) -> Notation:
+def _add_details(claims: list[Claim], walk: Walk, mark: str | None, kinds: tuple[str, ...]) -> list[str]:
+    """Give the claims their details, and return a notice of the columns that those are from."""
+    read = {}
+    for kind in kinds:
+        details = details_of(walk.entries, kind)
+        notation = notation_of((x[1] for x in details if x and kind == "seconds"), walk.table.separator, mark)
+        for claim, (title, cell) in ((claim, x) for claim, x in zip(claims, details, strict=True) if x):
+            try:
+                setattr(claim, kind, seconds_in(title, cell, notation) if kind == "seconds" else cell)
+            except InputError as error:
+                raise InputError(f"{claim.where}: {error}") from None
+            walk.ignored.pop(title, None)
+            read[title] = f"{kind} from {quote(title)}"
+    return [f"{walk.table.origin}: {', '.join(list(read.values())[:9])}."] if read else []
+
+
+def _notation(walk: Walk, mark: str | None) -> Notation:
+    entries, separator = walk.entries, walk.table.separator
     cells = [entry.cell for entry in entries]
     notation = notation_of(cells, separator, mark)
     doubtful = {"." if "." in cell else "," for cell in cells if could_be_thousands(cell)}
-    is_whole = all(entry.facts.get("instance", "sch").startswith("sch") for entry in entries)
+    is_sch = all(entry.facts.get("instance", "sch").startswith("sch") for entry in entries)
     if notation.mark is None:
         # The mark in "h = 0.2" is the decimal one, so the other can only separate thousands.
         in_factors = notation_of((entry.facts.get("h", "") for entry in entries), "", None).mark
-        in_factors = in_factors or ("." if is_whole and separator != ";" else None)
+        in_factors = in_factors or ("." if is_sch and separator != ";" else None)
         return Notation(in_factors if in_factors not in doubtful else None)
     # These benchmarks have whole costs, so 40.697 is not to be taken for a decimal without asking.
-    return Notation(None) if notation.assumed and is_whole and "." in doubtful else notation
+    return Notation(None) if notation.assumed and is_sch and "." in doubtful else notation
 
 
 def _imply_k(walk: Walk) -> list[str]:

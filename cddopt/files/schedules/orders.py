@@ -1,233 +1,149 @@
-"""Job orders as people write them, and which jobs their words stand for."""
+"""Which of a file's runs of numbers is its schedule: lines that are alike, lists of times, or a job order."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import replace
+from itertools import groupby
 
-from ...errors import InfeasibleError, InputError, quote
-from ...instance import MAX_JOBS, Instance
-from ..tables.delimited import COMMENT
-from ..tables.headers import meaning
-from ..tables.limits import MAX_NOTES, check_count
-from ..tables.numerals import is_lost, is_number, is_whole, why_lost
-from ..tables.table import NoTableError, tidy
+from ...errors import InputError, quote
+from ..tables.numerals import is_number, is_whole
+from ..tables.table import NoTableError, lists_table
+from .columns import TIMES, add_rows
+from .listing import Listing, Reading
+from .names import JobNames
+from .runs import Run
 
-_ARROW = r"<?[-=]{0,3}>|[\u2192\u21d2\u27f6\u2794]"
-_CUTS = (
-    r"\n",
-    r"[\n\t]",
-    r"[\n\t,;|]",
-    rf"[\n\t,;|]|{_ARROW}| [-\u2013/] ",
-    rf"[\s,;|]|{_ARROW}",
-    r"[^\w.]",
-    r"\W",
-)
-_WRAPPING = "[](){}<>\"'\u2018\u2019\u201c\u201d"
-_PROGRAM_OUTPUT = re.compile(
-    r"\b(?:np\.|numpy\.)?(?:array|tensor|u?int(?:32|64)|float64|c)\(|,\s{0,9}dtype=[\w.]+"
-)
-_KEYED = re.compile(r"\s*([^\W\d][\w ()]{0,60})[:=](?!>)(.*)")
-_COST_LINE = re.compile(
-    r"(?im)^[#% \t]{0,9}(?:(?:total|best|final|optimal|minimum|min|weighted)[ _]){0,3}"
-    r"(?:cost|objective|obj|opt|optimum|value|penalty|tardiness|fitness|twt|z|f)"
-    r"(?:[ _](?:function|value|found)){0,2}"
-    r"[\s:=,;]{1,9}([0-9][0-9.,]{0,40}(?<![.,]))[ \t.,;]{0,9}$"
-)
-_NUMBERED = re.compile(r"(?:(?:j|job|t|task)[ _#-]?|#)?([0-9]{1,20})(?:\.0*)?", re.I)
+_BESIDE = 6  # numbers that may stand beside an order
 
 
-@dataclass(frozen=True)
-class Numbering:
-    """How a file refers to jobs."""
-
-    words: str
-    first: int | None  # the number of the first job; None for labels
-    jobs: list[int | None]  # the index for each word of the file, if it has one
-
-    def labelled(self, instance: Instance) -> Instance:
-        """Return the instance with the file's names for its jobs, for use in a message."""
-        return (
-            instance
-            if self.first is None
-            else instance.replace(labels=range(self.first, self.first + instance.n))
-        )
-
-
-def _loose(label: str) -> str:
-    return " ".join("".join(tidy([label])).split()).casefold()
-
-
-class JobNames:
-    """Finds jobs by their labels, or by their numbers from 1 or from 0."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.n = instance.n
-        self.exact = {str(label): job for job, label in enumerate(instance.labels)}
-        self.is_numbered = instance.labels == tuple(range(1, self.n + 1))
-        self.loose: dict[str, int | None] = {}
-        for label, job in () if self.is_numbered else self.exact.items():
-            self.loose[_loose(label)] = None if _loose(label) in self.loose else job
-
-    def by_label(self, word: str) -> int | None:
-        job = self.exact.get(word)
-        job = self.loose.get(_loose(word)) if job is None and self.loose else job
-        return (
-            self.exact.get(word.partition(".")[0]) if job is None and re.fullmatch(r"\d+\.0+", word) else job
-        )
-
-    def is_job(self, word: str) -> bool:
-        return is_whole(word) or self.by_label(word) is not None or bool(_NUMBERED.fullmatch(word))
-
-    def numbering(self, words: list[str]) -> Numbering:
-        """Return the reading that finds the most jobs: labels win a tie, then numbers from 1."""
-        readings = [] if self.is_numbered else [Numbering("by label", None, list(map(self.by_label, words)))]
-        numbers = [int(match[1]) if (match := _NUMBERED.fullmatch(word)) else -1 for word in words]
-        # "J2" is a label if any job has it, and so is "2" unless it can only be a count of positions.
-        if not readings or None in readings[0].jobs:
-            for first in (1, 0):
-                jobs = [x - first if first <= x < first + self.n else None for x in numbers]
-                readings.append(Numbering(f"counted from {first}", first, jobs))
-        return max(readings, key=lambda reading: len(set(reading.jobs) - {None}))
-
-
-def indices(numbering: Numbering, words: list[str], origin: str) -> list[int]:
-    """Return the jobs' indices, or name a word that is no job."""
-    strays = [word for word, job in zip(words, numbering.jobs, strict=True) if job is None]
-    if lost := next(filter(is_lost, strays), None):
-        raise InputError(f"{origin}: a job {why_lost(lost)}")
-    if 2 * len(strays) > len(words):
-        raise InputError(f"{origin} does not list this instance's jobs: there is no job {quote(strays[0])}.")
-    if strays:
-        raise InfeasibleError(f"there is no job {strays[0] if is_whole(strays[0]) else quote(strays[0])}")
-    return [job for job in numbering.jobs if job is not None]
-
-
-def stated_cost(text: str) -> str | None:
-    """Return the number in the last line such as "Total cost: 81", or under such a label."""
-    found = _COST_LINE.findall(text if len(text) < 20_000 else f"{text[:10_000]}x\nx{text[-10_000:]}")
-    return found[-1] if found else None
-
-
-def _without_figures(lines: list[str], names: JobNames) -> tuple[list[str], list[str]]:
-    """Set apart the short lines of numbers around an order, such as its cost. Return both."""
-    if not 1 < len(lines) <= names.n + 4:
-        return lines, []
-    words = [re.findall(r"[\w.]*\w", line) for line in lines]
-    sizes = [sum(map(names.is_job, line)) for line in words]
-    long = [x for x, size in enumerate(sizes) if size > 2 or size == names.n > 1]
-    if not long:
-        return lines, []
-    others = [*range(long[0]), *range(long[-1] + 1, len(lines))]
-    is_whole_order = sum(sizes[long[0] : long[-1] + 1]) >= names.n
-    # Beside an order that lacks jobs, a short line may be the rest of it.
-    figures = [
-        x
-        for x in others
-        if is_whole_order or not any(_could_be_job(word, names) or word[0].isalpha() for word in words[x])
-    ]
-    numbers = [word for x in figures if all(map(is_number, words[x])) for word in lines[x].split()]
-    return [line for x, line in enumerate(lines) if x not in figures], numbers
-
-
-def _could_be_job(word: str, names: JobNames) -> bool:
-    return names.by_label(word) is not None or (is_whole(word) and int(word) <= names.n)
-
-
-def order_words(text: str, names: JobNames, origin: str) -> tuple[list[str], list[str]]:
-    """Return the words of a job order, in whatever punctuation, and the bare numbers above or below it."""
-    check_count(origin, len(text), 100 * MAX_JOBS, "characters in a job order")
-    text = _COST_LINE.sub(
-        lambda line: line[0] * any(map(names.is_job, re.findall(r"[^\W\d]+", line[0]))), text
-    )
-    lines = [line for line in text.split("\n") if line.strip()]
-    check_count(origin, len(lines), 2 * MAX_JOBS, "lines in a job order")
-    cells = (cell.strip() for line in lines if "#" in line for cell in re.split("[\t,;]", line))
-    if lost := next((x for x in cells if is_lost(x) and names.by_label(x) is None), None):
-        raise InputError(f"{origin}: a cell {why_lost(lost)}")
-    start = [line[:1000] for line in lines[:100]] + [x for x in lines[100:1000] if len(x) < 20]
-    if len(text) > 100_000 and (kept := _order_lines(start, names, origin)) and len("".join(kept)) > 1000:
-        _best_words(kept, names, origin, lines[0])  # junk is refused by its start, before all of it is cut
-    kept, figures = _without_figures(_order_lines(lines, names, origin), names)
-    words = _best_words(kept, names, origin, lines[0] if lines else "")
-    if len(words) == names.n + 1 and kept[0].strip() == words[0] and not _could_be_job(words[0], names):
-        return words[1:], words[:1]  # above one job per line
-    return words, [figure for figure in figures if is_number(figure) and figure != str(names.n)]
-
-
-def _best_words(lines: list[str], names: JobNames, origin: str, first: str) -> list[str]:
-    best: list[str] = []
-    best_score = (0.0, 0)
-    for words in _cuttings(lines, names, origin):
-        known = sum(map(names.is_job, words))
-        score = (known / len(words), known) if words else (0.0, 0)
-        if score > best_score:
-            best, best_score = words, score
-        if score[0] == 1:
-            break
-    if best_score[0] < 0.5:
+def add_runs(listing: Listing, runs: list[Run]) -> Listing:
+    names, origin = listing.names, listing.origin
+    if (rest := _add_lines(listing, runs)) is not None:
+        return add_figures(listing, rest)
+    runs = _unwrapped(runs, names)
+    found = [run for run in runs if _may_be_order(run, names)]
+    best = max(map(_rank, found), default=None)
+    orders = [run for run in found if _rank(run) == best]
+    if len({tuple(run.cells) for run in orders}) > 1:
+        raise InputError(f"{origin} has {len(orders)} job orders. Keep the one to be checked.")
+    rest, orders = [run for run in runs if not _may_be_order(run, names)], orders[-1:]
+    lists = [x for x in rest if len(x.cells) > 1 and x.role in (*TIMES, "position", None)]
+    lists = [x for x in lists if len(x.cells) == names.n or (x.role and names.is_about_n(len(x.cells)))]
+    if lists:
+        _add_lists(listing, orders, lists)
+    elif not orders or not _add_order(listing, orders[0], rest):
+        longest = max(runs, key=lambda run: len(run.cells), default="")
         raise NoTableError(
-            f"{origin} is not a schedule of this instance: it starts with {quote(first)}. "
+            f"{origin} is not a schedule of {names.n} jobs{f': it has {quote(str(longest))}' * bool(runs)}. "
             "Give a job order, or a table with the columns job and start or end."
         )
-    return best
+    return add_figures(listing, [run for run in runs if run not in orders + lists], *(x.line for x in orders))
 
 
-def _cuttings(lines: list[str], names: JobNames, origin: str) -> Iterator[list[str]]:
-    text = "\n".join(lines)
-    text = _PROGRAM_OUTPUT.sub(" ", text) if "(" in text else text
-    quoted = re.findall(r"\"([^\"\n]*)\"|'([^'\n]*)'", text)
-    if quoted and not re.search(r"\w", re.sub(r"\"[^\"\n]*\"|'[^'\n]*'", "", text)):
-        yield [double or single for double, single in quoted]
-    for cut in _CUTS:
-        pieces = re.split(cut, text, maxsplit=4 * MAX_JOBS)
-        check_count(origin, len(pieces), 4 * MAX_JOBS, "words in a job order")
-        stripped = (piece.strip() for piece in pieces)
-        words = (
-            x if names.by_label(x) is not None else x.strip(f"{_WRAPPING} ").rstrip(".") for x in stripped
+def add_figures(listing: Listing, runs: list[Run], line: int | None = None) -> Listing:
+    """Take the cost on the order's line, or else the last one, or else a bare number. Skip the rest."""
+    runs = [run for run in runs if run.name or run.cells != [str(listing.names.n)]]  # without a count of jobs
+    costs = [run for run in runs if run.role == "cost" and len(run.cells) == 1]
+    bare = [run for run in runs if not run.name and len(run.cells) < 4 and all(map(is_number, run.cells))]
+    costs = ([run for run in costs if run.line == line] or costs)[-1:] or bare * (len(bare) < 3)
+    for run in costs:  # on the order's own line, a bare number may as well count the runs
+        (listing.readings[0].beside if run.line == line and not run.name else listing.costs).extend(run.cells)
+    listing.skipped += [str(run) for run in runs if run not in costs]
+    return listing
+
+
+def _add_lines(listing: Listing, runs: list[Run]) -> list[Run] | None:
+    """Read lines that are alike as a table, if there is one for each job. Return the other runs."""
+    names, lines = listing.names, [list(line) for _, line in groupby(runs, lambda run: run.line)]
+    titles = [[(x.role != "sequence" and (x.role or x.name), len(x.cells)) for x in line] for line in lines]
+    shapes = [tuple((name or "") * (not at) for name, size in x for at in range(size)) for x in titles]
+    for shape, count in Counter(x for x in shapes if 1 < len(x) < 13).most_common(1):
+        rest = [run for line, x in zip(lines, shapes, strict=True) if x != shape for run in line]
+        own = [line for line, x in zip(lines, shapes, strict=True) if x == shape]
+        # A line that is unlike the others may be the job that seems to be missing.
+        is_whole = count == names.n or (names.is_about_n(count) and all(x.role == "cost" for x in rest))
+        has_order = [any(names.is_order(run.cells) for run in line) for line in own]
+        is_orders = names.n > 1 and (all(has_order) or (any(has_order) and count != names.n))
+        if is_whole and count * len(shape) > names.n + 1 and count > 1 and not is_orders:
+            rows = [[cell for run in line for cell in run.cells] for line in own]
+            others = add_rows(listing, lists_table([[], *rows], listing.origin), list(shape))
+            return rest + [Run("row", row.cells, 0) for row in others]
+    return None
+
+
+def _unwrapped(runs: list[Run], names: JobNames) -> list[Run]:
+    """Join the lines of a list, but not a line above or below it that has its cost or a count."""
+    joined = [Run("", [], 0, is_closed=True)]
+    is_one_each = sum(len(run.cells) == 1 and not run.name for run in runs) == names.n
+    start = [cell for run in runs[1:] for cell in run.cells][: names.n]
+    for run in runs[names.is_order(start) and str(runs[0]) == str(names.n) :]:
+        last, size = joined[-1], len(joined[-1].cells)
+        is_list = last.role in ("sequence", "job", *TIMES) or size > 1 or not last.name
+        goes_on = run.name.lower() in ("", "job", "task") and not (run.is_closed or last.is_closed)
+        is_column = size == run.line - last.line > 1 - is_one_each and len(run.cells) == 1
+        fits = is_column or last.role in TIMES or all(names.numbering(x.cells[:9]).found for x in (last, run))
+        if is_list and goes_on and (is_column or (fits and max(size, len(run.cells)) < names.n)):
+            last.cells += run.cells
+        else:
+            cut = ",".join(run.cells).split(",")  # "81,2 1 3" has no decimal comma if that gives an order
+            joined.append(replace(run, cells=cut if _windows(cut, names) else [*run.cells]))
+    return joined[1:]
+
+
+def _windows(cells: list[str], names: JobNames) -> list[Reading]:
+    """Return the whole orders within a run that has a few more numbers at its ends."""
+    n, starts = names.n, range(len(cells) - names.n + 1 if len(cells) <= names.n + _BESIDE else 0)
+    readings = [Reading(cells[at : at + n], beside=cells[:at] + cells[at + n :]) for at in starts]
+    return [reading for reading in readings if names.is_order(reading.words or [])]
+
+
+def _may_be_order(run: Run, names: JobNames) -> bool:
+    if run.role not in (None, "sequence", "job") and len(run.cells) <= names.n:
+        return len(run.name) < 3 and names.is_order(run.cells)  # S is a sequence, too
+    if _windows(run.cells, names) or (run.role == "sequence" and run.is_closed and len(run.cells) > 1):
+        return True
+    p, last = names.instance.scaled.p, max((int(x) for x in run.cells if is_whole(x)), default=0)
+    may_be_times = (
+        len(set(run.cells)) == names.n and last >= int(p.sum() - p.max()) * names.instance.time_unit
+    )
+    return names.is_like_order(run.cells) and bool(run.role or not may_be_times)
+
+
+def _rank(run: Run) -> list[bool]:
+    """A log's result is not where its search starts, and is called best, or final, or at least an order."""
+    said = [bool(re.search(x, run.name, re.I)) for x in ("^(?!.*(init|start))", "best|optim|final|result")]
+    return [*said, run.role == "sequence"]
+
+
+def _add_order(listing: Listing, run: Run, rest: list[Run]) -> bool:
+    """Return False if the run is no whole order, and nothing shows that it was meant as one."""
+    names, windows = listing.names, _windows(run.cells, listing.names)
+    beside = windows[-1].beside if windows else []
+    if beside and not (run.is_closed and names.numbering(run.cells).jobs.count(None) == 0):
+        listing.readings = windows
+        listing.doubt = (
+            f"has every job, and also {quote(' '.join(beside))}, which is not its cost. "
+            'Remove that, or name it, as in "Cost: 81".'
         )
-        yield [word for word in words if word]
+        return True
+    listing.readings = [Reading(run.cells)]
+    is_alone = len(rest) < _BESIDE and (not run.name or len(run.cells) == names.n)
+    is_meant = is_alone or run.role in ("sequence", "job") or _rank(run)[1]
+    # A job that seems to be missing may stand apart, after a word that is not known to join two jobs.
+    apart = [cell for other in rest if other.role != "cost" and not run.is_closed for cell in other.cells]
+    return bool(windows) or (is_meant and names.numbering(run.cells + apart).found < names.n)
 
 
-def _order_lines(lines: list[str], names: JobNames, origin: str) -> list[str]:
-    """Drop comments, titles, a count of the jobs and lines such as "Cost: 81"."""
-    kept: list[str] = []
-    keyed = 0
-    for position, line in enumerate(lines):
-        check_count(origin, position - len(kept), MAX_NOTES, "rows that are not jobs")
-        words = re.findall(r"[^\s,;|\"'\[\](){}]+", line[:200])
-        match = _KEYED.match(line)
-        if names.by_label(line.strip()) is not None or (words and names.by_label(words[0]) is not None):
-            kept.append(line)
-        elif COMMENT.match(line) and not re.match(r"\s*#\d", line):
-            continue
-        elif match and _names_an_order(match[1]):
-            keyed += 1
-            kept = [match[2]]
-        elif match and len(re.findall(r"[\w.]+", match[2][:200])) < max(2, min(names.n, 4)):
-            continue
-        elif match:
-            kept.append(match[2])
-        elif words and _names_an_order(words[0]) and all(map(names.is_job, words[1:3])):
-            kept.append(line.partition(words[0])[2])
-        elif kept or not _is_title(line, names):
-            kept.append(re.sub(r"\s(#|//) .*", "", line))
-    whole = [line for line in kept if names.n > 1 and len(re.findall(r"\w+", line)) == names.n]
-    keyed = max(keyed, len(whole)) if len(whole) == len(kept) and names.is_numbered else keyed
-    if keyed > 1:
-        raise InputError(f"{origin} has {keyed} job orders. Keep the one to be checked.")
-    rest = len(re.findall(r"\d+", " ".join(kept[1:])))
-    has_count = len(kept) > 1 and kept[0].strip(" ,;\t") == str(names.n) and (rest >= names.n or not rest)
-    return kept[has_count:]
-
-
-def _names_an_order(key: str) -> bool:
-    last = "".join(key.split()[-1:])
-    return meaning(last).role in ("sequence", "job") and not re.match("(n|number|no)\\b", key, re.I)
-
-
-def _is_title(line: str, names: JobNames) -> bool:
-    if len(line) > 200 or _PROGRAM_OUTPUT.search(line):
-        return False
-    firsts = [re.split(cut, line.strip(f"{_WRAPPING} "))[0].strip(f"{_WRAPPING} ") for cut in _CUTS]
-    parts = re.findall(r"\w+", line)
-    return not any(map(names.is_job, firsts)) and 2 * sum(map(names.is_job, parts)) <= len(parts)
+def _add_lists(listing: Listing, orders: list[Run], lists: list[Run]) -> None:
+    """Times beside an order are by position, or else by job if that gives the same order."""
+    names, columns = listing.names, [run.cells for run in orders + lists]
+    if len(set(map(len, columns))) > 1:
+        raise InputError(f"{listing.origin}: the lengths of its lists of jobs and times differ.")
+    header = ["job"] * len(orders) + [run.role or run.name for run in lists]
+    add_rows(listing, lists_table([[], *zip(*columns, strict=True)], listing.origin), header)
+    for reading in (x for x in listing.readings if x.times and orders and orders[0].role != "job"):
+        times = next(iter(reading.times.values()))
+        if sorted(range(len(times)), key=times.__getitem__) == names.numbering(columns[0]).jobs:
+            reading.words = None
+        elif times != sorted(times):
+            raise InputError(f"{listing.origin}: its times do not follow its job order. Keep one of the two.")

@@ -6,14 +6,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...core.decimals import Number
-from ...engine.claims import instances_of
-from ...engine.programs import order_in
-from ...errors import InfeasibleError, InputError
+from ...engine.claims import instances_of, schedule_of
+from ...errors import InfeasibleError, InputError, quote
 from ...files.claims.reader import Claim, read_claims
-from ...files.schedules.orders import JobNames, indices, order_words
-from ...instance import Instance
-from ...schedule import Schedule
+from ...files.schedules.names import JobNames
+from ...files.tables.numerals import is_whole
 from ..campaigns.campaign import is_benchmark
 from ..campaigns.journal import Record
 from .references import TRUSTED
@@ -35,26 +32,44 @@ class RunTable:
     def __init__(self, path: Path, claim_columns: Any, options: Mapping[str, Any]) -> None:
         options, self.notices = dict(options), list[str]()
         sheet, decimal = options.pop("sheet", None), options.pop("decimal", None)
-        self._claims = read_claims(
-            path, sheet=sheet, decimal=decimal, columns=claim_columns, notices=self.notices
-        )
+        claims = read_claims(path, sheet=sheet, decimal=decimal, columns=claim_columns, notices=self.notices)
+        self._claims = [claim for claim in claims if not claim.is_repeat]
+        # Beside named methods, a column called just "Best" is the best of them all, and keeps that name.
+        self._has_methods = any(claim.method for claim in claims)
         self._instances, self._stem = instances_of(self._claims, options), path.stem
         self.files = [Path(target.source) for target in self._instances]
-        seeded = Counter((x.target, x.source, x.seed) for x in self._claims if x.seed is not None)
+        self.notices += self._summaries([claim for claim in claims if claim.is_repeat], path.name)
+        seeded = Counter((x.target, x.method, x.seed) for x in self._claims if x.seed is not None)
         if repeats := sum(seeded.values()) - len(seeded):
             self.notices.append(
                 f"{repeats:,} rows of {path.name} repeat another's instance, method and seed. Each counts "
                 "as a run: if their settings differ, give them different methods."
             )
 
+    def _label(self, claim: Claim) -> str:
+        return (claim.source if self._has_methods else None) or self._stem
+
+    def _summaries(self, repeats: list[Claim], name: str) -> Iterator[str]:
+        """Say where the table gives the best or the worst of several runs, which is not one more run."""
+        if repeats:
+            titles = ", ".join(map(quote, list(dict.fromkeys(claim.title for claim in repeats))[:10]))
+            yield f"{name}: {titles} sum up runs that other values stand for, and count as no further run."
+        counts = Counter((x.target, x.method) for x in self._claims)
+        alone = (
+            x for x in self._claims if x.statistic and x.seed is None and counts[x.target, x.method] == 1
+        )
+        if labels := list(dict.fromkeys(f"the {x.statistic} of {self._label(x)}" for x in alone)):
+            yield (
+                f"{name} gives only {', '.join(labels[:10])} on an instance. That counts as one run, so the "
+                "mean and the worst here are not those of the method's own runs."
+            )
+
     def records(self) -> Iterator[Record]:
         names = cache(lambda target: JobNames(self._instances[target]))
-        counts: Counter[Any] = Counter()
         described = set()
         for number, claim in enumerate(self._claims):
-            instance, label = self._instances[claim.target], claim.source or self._stem
-            counts[claim.target, label] += 1
-            outcome = _checked(claim, instance, names(claim.target))
+            instance, label = self._instances[claim.target], self._label(claim)
+            outcome = _checked(claim, names(claim.target))
             timed = claim.seconds is not None and outcome["objective"] is not None
             record = {
                 "instance": instance.name,
@@ -65,7 +80,7 @@ class RunTable:
                 "parameters": {},
                 "time_limit": None,
                 "iteration_limit": None,
-                "seed": counts[claim.target, label] - 1 if claim.seed is None else claim.seed,
+                "seed": int(claim.seed) if claim.seed and is_whole(claim.seed) else claim.seed or "",
                 "lower_bound": None,
                 "seconds": claim.seconds,
                 "trace": [[claim.seconds, 0, outcome["objective"]]] if timed else [],
@@ -80,21 +95,14 @@ class RunTable:
             yield record
 
 
-def _checked(claim: Claim, instance: Instance, names: JobNames) -> Record:
+def _checked(claim: Claim, names: JobNames) -> Record:
     if claim.order is None:
         return {"status": TRUSTED, "objective": claim.value}
     try:
-        return {"status": "feasible", "objective": _cost(claim.order, instance, names, claim.where)}
+        return {"status": "feasible", "objective": schedule_of(claim, names).cost}
     except InfeasibleError as error:
         return {"status": "failed", "objective": None, "error": f"its job order is infeasible: {error}"}
-
-
-def _cost(text: str, instance: Instance, names: JobNames, where: str) -> Number:
-    if names.is_numbered and (order := order_in(text.encode(errors="replace"), instance.n)) is not None:
-        return Schedule(instance, order).cost
-    try:
-        words = order_words(text, names, where)[0]
     except InputError:
-        raise InputError(f"{where}: the job order does not list the jobs of {instance.name}.") from None
-    numbering = names.numbering(words)
-    return Schedule(numbering.labelled(instance), indices(numbering, words, where)).cost
+        raise InputError(
+            f"{claim.where}: the job order does not list the jobs of {names.instance.name}."
+        ) from None

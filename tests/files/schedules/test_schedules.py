@@ -133,9 +133,9 @@ def test_idle_time_breaks_the_rule_of_an_instance_without(file):
     [
         ("hello world", "not a schedule"),
         ("[]", "no schedule"),
-        ("17 35 99 102", "does not list this instance's jobs"),
-        ("2,1\n1,8\n4,12\n3,21\n", "add a header"),
-        ("2 1 4 3\n1 2 3 4\n", "one order|2 job orders"),
+        ("17 35 99 102", "may hold times"),
+        ("2,10\n1,30\n4,50\n3,70\n", "add a header"),
+        ("2 1 4 3\n1 2 3 4\n", "2 job orders"),
         ("Order: 2 1 4 3\nOrder: 1 2 3 4\n", "2 job orders"),
         ("job,Anfang\n2,1\n1,8\n4,12\n3,21\n", "may hold times"),
         ("job,time\n2,1\n1,8\n4,12\n3,21\n", "may hold times"),
@@ -144,7 +144,7 @@ def test_idle_time_breaks_the_rule_of_an_instance_without(file):
         ('{"instance": "a", "schedule": [1]}\n{"instance": "b", "schedule": [1]}', "none for four"),
         ('{"instance": "four", "schedule": [1]}\n' * 2, "2 schedules"),
         ('{"instance": "four", "schedule": [{"job": 1', "cut off"),
-        ('{"p": [4, 7, 3, 9], "due": 20}', "no table|no schedule"),
+        ('{"p": [4, 7, 3, 9], "due": 20}', "not a schedule"),
     ],
 )
 def test_an_unreadable_schedule_is_not_called_infeasible(file, text, cause):
@@ -182,11 +182,10 @@ def test_a_stated_cost_is_checked(file, text):
 @pytest.mark.parametrize("text", ["{} 2 1 4 3", "2\n1\n4\n3\n{}\n"])
 def test_a_number_within_the_order_is_its_cost_only_if_that_is_right(file, text):
     assert read_schedule(file(text.format(COST)), JOBS).schedule.order == ORDER
-    with pytest.raises(InfeasibleError, match="there is no job 5"):
-        read_schedule(file(text.format(5)), JOBS)
-    with pytest.raises(InputError, match=f"neither a job nor the cost of {COST}") as refusal:
-        read_schedule(file(text.format(COST + 1)), JOBS)
-    assert not isinstance(refusal.value, InfeasibleError)
+    for extra in (5, COST + 1):
+        with pytest.raises(InputError, match=f'"{extra}", which is not its cost of {COST}') as refusal:
+            read_schedule(file(text.format(extra)), JOBS)
+        assert not isinstance(refusal.value, InfeasibleError)
 
 
 def test_a_cost_above_a_header(file):

@@ -103,3 +103,37 @@ def test_a_bad_table_is_refused_and_left_alone(text, options, message):
     with pytest.raises(InputError, match=message):
         cddopt.report("runs.csv", **options)
     assert Path("runs.csv").read_text() == text.format(ONE)
+
+
+def runs_of(text):
+    Path("runs.csv").write_text(text.replace("ONE", ONE).replace("TWO", TWO))
+    report = cddopt.report("runs.csv")
+    runs = report.tables["runs"].reset_index()
+    return list(zip(runs.method, runs.seed, runs.objective, strict=True)), report
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "instance,Run,GA Best cost\nONE,1,1940\nONE,2,1936\n",
+        "instance,method,Run,cost\nONE,GA,Run 1,1940\nONE,GA,Run 2,1936\nONE,GA,Best,1936\nONE,GA,Avg,1938\n",
+        "instance,method,Run 1,Run 2,Best,Mean,Worst,Std\nONE,GA,1940,1936,1936,1938,1940,2\n",
+        "instance,GA run 1,GA run 2,GA Best cost,GA Mean cost\nONE,1940,1936,1936,1938\n",
+        ",GA,,\ninstance,Run 1,Run 2,Best\nONE,1940,1936,1936\n",
+        "instance,method,cost\nONE,GA run 1,1940\nONE,GA run 2,1936\n",
+    ],
+)
+def test_runs_keep_their_numbers_and_their_statistics_are_no_runs(text):
+    assert runs_of(text)[0] == [("GA", 1, 1940), ("GA", 2, 1936)]
+
+
+def test_the_best_of_unknown_runs_is_said_to_be_that():
+    runs, report = runs_of("instance,Best,Mean,Worst,Avg time\nONE,1940,1950.5,1990,3\n")
+    assert runs == [("runs", "", 1940)]
+    assert report.tables["runs"].seconds.tolist() == [3]
+    assert "gives only the best of runs" in " ".join(report.notes)
+
+
+def test_the_best_is_not_above_the_mean_where_instances_have_unequal_runs():
+    summary = runs_of("instance,GA\nONE,1936\nONE,1936\nONE,1936\nTWO,2050\n")[1].tables["gaps-summary"]
+    assert summary.loc["GA", (MEAN[0], "Best")] == summary.loc["GA", MEAN] == 50
