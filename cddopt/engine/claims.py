@@ -118,10 +118,11 @@ def instances_among(claims: Sequence[Claim], given: list[Instance], source: Any)
     if others := [claim for claim in claims if claim.target not in instances]:
         target, name = others[0].target, given[0].name if len(given) == 1 else "the instances given"
         parts = [f"{key} = {value}" for key in "nkh" if (value := getattr(target, key))]
-        fault = f"{others[0].where} is about {quote(target.source or ', '.join(parts), 80)}, not {name}."
+        other = quote(target.source or ", ".join(parts), 80)
+        fault = f"{others[0].where} is about {other}, and not about {name}."
         if not instances:
             raise InputError(
-                f"{fault} So is every row. If that is no instance, call its column method. "
+                f"{fault} Nor is any other row. If that is a method, call its column method. "
                 "If the table names its own instances, give none."
             )
         logger.warning("%s Values of other instances are not judged: %d in all.", fault, len(others))
@@ -209,13 +210,15 @@ def _verdict(claim: Claim, names: JobNames, reference: tuple[Bound | None, Resul
         return replace(
             verdict, reason=f"its job order {quote(claim.order)} was not understood, and not checked"
         )
-    reason = None
-    if exact(claim.value) != schedule.exact_cost:
+    value, reason = claim.value, None
+    if exact(value) < schedule.exact_cost:
+        # As for a schedule's file, the verdict is on what the order really costs.
+        reason = f"the table states {value}, but its job order costs {schedule.cost} at its best timing"
+        value = value if verdict.refuted else schedule.cost
+    elif exact(value) > schedule.exact_cost:
         reason = f"its job order costs {schedule.cost} at its best timing"
-        reason += ", so the value may be that of another timing" * (
-            schedule.instance.idle and exact(claim.value) > schedule.exact_cost
-        )
-    return replace(judge(claim.value, schedule, *reference), reason=reason)
+        reason += ", so the value may be that of another timing" * schedule.instance.idle
+    return replace(judge(value, schedule, *reference), reason=reason)
 
 
 def _is_out_of_scale(value: Number, result: Result) -> bool:

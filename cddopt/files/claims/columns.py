@@ -71,7 +71,9 @@ def _not_costs(columns: list[Column]) -> list[Column]:
         return [x for x in columns if not x.factors]
     # "Total tardiness" is the whole cost, unless the table has another.
     has_whole = any("earliness" in key_of(x.title) or (x.is_cost and not x.source) for x in columns)
-    return [x for x in columns if has_whole and "tardiness" in key_of(x.title)]
+    parts = [x for x in columns if "tardiness" in key_of(x.title)]
+    plain = [x for x in parts if "weighted" not in key_of(x.title)]
+    return parts if has_whole else plain * (plain != parts)
 
 
 def _under(group: str, cell: str) -> Column:

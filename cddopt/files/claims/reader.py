@@ -2,13 +2,15 @@
 
 import logging
 import os
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...core.decimals import Number, plain
 from ...errors import InputError, quote
+from ..schedules.reader import find_by_head
 from ..tables.limits import MAX_CLAIMS, check_count
 from ..tables.numerals import (
     Notation,
@@ -18,7 +20,7 @@ from ..tables.numerals import (
     why_lost,
     without_noise,
 )
-from ..tables.source import find_in, open_source
+from ..tables.source import open_source
 from ..tables.table import Table, as_cell, records_table
 from .choice import FLAG, beside_an_objective, chosen_names, similar_names
 from .columns import keys_of
@@ -28,6 +30,7 @@ from .rows import Entry, Walk, walk_table
 from .titles import column_of, is_reference
 
 logger = logging.getLogger("cddopt")
+_NAMED_VALUE = re.compile(r"(?m)^(?![nkh]\b)([^\W\d][\w +/-]{0,60}?) *[:=] *([0-9][0-9.]{0,40}) *$")
 
 
 @dataclass
@@ -76,8 +79,10 @@ def read_claims(
     """
     mark, chosen = decimal_mark(decimal), chosen_names(columns)
     document = open_source(source, sheet)
+    if about and document.text:  # lines such as "Tabu: 178" are rows of two cells
+        document = replace(document, text=_NAMED_VALUE.sub("\\1\t\\2", document.text))
     if document.values is None:
-        walk = find_in(document, lambda table: walk_table(table, chosen, about))
+        walk = find_by_head(document, lambda table: walk_table(table, chosen, about))
     else:
         table = _json_table(document.values, document.origin, about)
         is_result = not chosen and any("objective" in row.cells for row in table.rows[:1])
@@ -126,7 +131,8 @@ def _left_out(walk: Walk) -> list[str]:
 
 def _json_table(values: list[Any], origin: str, about: str) -> Table:
     """Take records such as `solve --json` prints, or one object of instances or methods and their values."""
-    items = values[0] if len(values) == 1 and isinstance(values[0], list) else values
+    inner = values[0].get("results") if isinstance(values[0], dict) and len(values[0]) == 1 else values[0]
+    items = inner if len(values) == 1 and isinstance(inner, list) else values
     check_count(origin, len(items), MAX_CLAIMS, "claims")
     if not items or not all(isinstance(item, Mapping) for item in items):
         raise InputError(f'{origin} has no claims, such as {{"instance": "sch10-k1-h0.2", "value": 1936}}.')
@@ -138,9 +144,9 @@ def _json_table(values: list[Any], origin: str, about: str) -> Table:
 
 
 def _as_cell(value: Any) -> Any:
-    """Return a list of jobs, or of the rows of a schedule, as one cell."""
+    """Return a list of jobs, or of the rows of a schedule, as one cell, and an instance by its name."""
     if not isinstance(value, list):
-        return value
+        return value.get("name", value) if isinstance(value, dict) else value
     return ", ".join(as_cell(job.get("job") if isinstance(job, dict) else job) for job in value)
 
 

@@ -95,6 +95,10 @@ def walk_table(table: Table, chosen: Collection[str] = (), about: str = "") -> W
     return walk
 
 
+def _is_name(cell: str) -> bool:
+    return cell[:1].isalpha() and not _is_order(cell) and not NO_VALUE.fullmatch(cell)
+
+
 def _is_order(cell: str) -> bool:
     """Whether a cell of any column looks like a job order: many numbers, none above their count."""
     numbers = re.findall(r"[0-9]+", cell) if len(cell) > 4 and not is_number(cell) else []
@@ -140,7 +144,7 @@ def _take_header(walk: Walk, row: Row, cells: list[str], above: list[str], below
         columns[:1] = [Column("")] * has_cells
     elif key_of(columns[0].title) in _LABELS and columns[0].role != "number" and not names_instances(columns):
         columns[0] = Column("label", columns[0].title)
-    elif not names_instances(columns) and columns[0].source and below.at(0)[:1].isalpha():
+    elif not names_instances(columns) and columns[0].source and _is_name(below.at(0)):
         columns[0] = Column("source", columns[0].title)  # names of methods, under whatever title
     walk.table.check_width(len(columns))
     walk.columns, walk.count = columns, 0
@@ -157,7 +161,8 @@ def _heads_one_instance(walk: Walk, columns: list[Column], below: Row) -> bool:
         return True
     is_wider = len(below.cells) > len(columns) and not any(_holds_order(x, "a b") for x in columns)
     has_values = any(x.role == "value" and is_number(_unmarked(below.at(at))) for at, x in enumerate(columns))
-    return has_values and not is_wider and (has_costs or not walk.entries)
+    # Under a column of methods, "GA, failed" is a row like the others.
+    return has_values and not is_wider and all(x.role not in ("source", "label") for x in walk.columns)
 
 
 def _take_values(walk: Walk, row: Row) -> bool:
@@ -193,7 +198,7 @@ def _take_values(walk: Walk, row: Row) -> bool:
         )
     if not any(cell[0].isdigit() or is_number(cell) for cell in cells.values()) and not (has_key and cells):
         walk.standing |= {key: cell for key, cell in own.items() if key == "instance" or is_number(cell)}
-        walk.without_values += [row] if len(row.filled) > 1 and has_key else []
+        walk.without_values += [row] if len(row.filled) > 1 and (has_key or "source" in own) else []
         return False
     is_named = own.keys() - {"number"} or (own and all(x.role not in ("k", "instance") for x in columns))
     if not is_named and names_instances(columns) and not any("instance" in x.factors for x in columns):
@@ -250,7 +255,7 @@ def _labels(walk: Walk, row: Row) -> dict[str, str] | None:
         if is_mean or is_other or _NO_METHOD.fullmatch(key_of(cell)):
             return None
         if role == "source":  # "ILS-best" may be a method's whole name
-            found = {"source": (said.factors and said.source) or cell}
+            found = {"source": (said.factors and said.source) or cell * (cell.lower() != "cost")}
         elif role == "label" and not is_number(cell):
             found = {"source": said.source or "", "statistic": said.statistic}
         else:

@@ -22,6 +22,8 @@ class Numbering(NamedTuple):
 
 
 def _number(word: str) -> int:
+    if re.fullmatch(r"[0-9][.0-9]{0,30}[eE]\+?0?[0-9]", word) and word.count(".") < 2:  # from NumPy's savetxt
+        return int(float(word)) if float(word).is_integer() else -1
     return int(match[1]) if (match := _NUMBERED.fullmatch(word)) else -1
 
 

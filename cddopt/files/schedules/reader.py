@@ -1,14 +1,14 @@
 """Reading a schedule: a job order, a table with times, or cddopt's own output."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
 from ...instance import Instance
 from ..tables.numerals import decimal_mark
-from ..tables.source import find_in, open_source
+from ..tables.source import Document, Found, find_in, open_source
 from ..tables.table import NoTableError, Row, Table, as_cell, records_table
 from .columns import add_rows, check_one, header_of
 from .listing import Listing, LoadedSchedule, Reading
@@ -16,6 +16,7 @@ from .names import JobNames
 from .orders import add_figures, add_runs
 from .runs import Runs
 
+_HEAD = 100_000  # characters
 _CUTS = (r"[^\w.]+", r"""['"]?\s*(?:[\n\t,;]|-+>)\s*['"]?""", r"\.")
 
 
@@ -30,11 +31,23 @@ def read_schedule(
     if document.values is not None:
         return _from_json(Listing(document.origin, names, mark), document.values).loaded()
     try:
-        return find_in(document, lambda x: _from_table(Listing(x.origin, names, mark), x)).loaded()
+        return find_by_head(document, lambda x: _from_table(Listing(x.origin, names, mark), x)).loaded()
     except NoTableError:
         if document.text is not None:
             return from_text(Listing(document.origin, names, mark), document.text).loaded()
     return find_in(document, lambda x: from_text(Listing(x.origin, names, mark), _as_text(x.rows))).loaded()
+
+
+def find_by_head(document: Document, read: Callable[[Table], Found]) -> Found:
+    """Do as `find_in`, but do not cut all of a long text whose first rows have no header."""
+    if document.text and len(document.text) > 2 * _HEAD:
+        try:
+            find_in(replace(document, text=document.text[:_HEAD]), read)
+        except NoTableError:
+            raise
+        except InputError:
+            pass  # the cut may have caused it
+    return find_in(document, read)
 
 
 def from_text(listing: Listing, text: str) -> Listing:

@@ -16,8 +16,9 @@ from .listing import Listing
 
 _WORD = re.compile(r"(?<![\w.])\d+\.\d+|\w+")
 _MOMENT = r"(?<![-:])(20\d\d-\d\d-\d\dT?|T?\d\d?:\d\d:\d\d([.,]\d+)?Z?)+(?![-:]\d)"
-# The signs in "#2" and "gap 3%" start no comment, "0.4s" has a unit, and a tab parts "1,5" from "2,5".
-_GAPS = re.compile(r"#(?=\d)|(?<=\d) ?%|(?<=\d)(?=m?s\b|sec)|\t")
+# The signs in "#2" and "gap 3%" start no comment, "0.4s" has a unit, a tab parts "1,5" from "2,5", and a
+# spreadsheet may end its rows with separators.
+_GAPS = re.compile(r"#(?=\d)|(?<=\d) ?%|(?<=\d)(?=m?s\b|sec)|\t|(?<=\d)[,;]+$", re.M)
 _FILLER = re.compile(r"job|task|j|then|and|np|numpy|tensor|u?int\d+|float\d+", re.I)
 _COST = re.compile(
     r"((.* )?(with|has|and|at|the) )?((total|best|final|optimal|minimum|min|weighted|solution) )*"

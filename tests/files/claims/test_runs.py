@@ -39,13 +39,16 @@ ABOUT_ONE = [
     "method,n,cost,gap\nEDD,7,194,9\nTabu,7,178,0\n",
     "instance,method,cost\njobs.csv,EDD,194\njobs,Tabu,178\nsch10-k1-h0.2,EDD,5\n",
     "method,earliness,tardiness cost,total cost\nEDD,0,94,194\nTabu,0,78,178\n",
+    "method,total_tardiness,weighted_tardiness\nEDD,60,194\nTabu,58,178\n",
+    "method,EDD,Tabu\ncost,194,178\ntime,0,1\n",
+    '{"results": [{"method": "EDD", "cost": 194}, {"method": "Tabu", "cost": 178}]}',
     "EDD,Tabu\n194,178\n",
     "run,EDD,Tabu\n1,194,178\n",
     "EDD cost,EDD time,Tabu cost,Tabu time\n194,1,178,2\n",
     ",EDD,Tabu\nBest,194,178\nMean,199.5,180\nStd,4,2\nTime (s),1,2\nIterations,100,100\n",
     "Metric,EDD,Tabu\nCost,194,178\nCPU time,1,2\n",
     "EDD,194\nTabu,178\n",
-    "EDD: 194\nTabu: 178\n",
+    "EDD: 194\nTabu = 178\n",
     '{"EDD": 194, "Tabu": 178}',
     '{"EDD": {"cost": 194, "time": 1}, "Tabu": {"cost": 178, "time": 2}}',
     '[{"method": "EDD", "cost": 194}, {"method": "Tabu", "cost": 178, "order": [5, 3, 4, 2, 6, 7, 1]}]',
@@ -81,9 +84,9 @@ def test_values_without_a_method(judged, text):
         ("job,cost\n1,0\n2,120\n", "no table of results"),
         ("4\n5\n3\n2\n6\n7\n1\n", "far from any cost"),
         ("foo,bar\n1,2\n3,4\n", "far from any cost"),
-        ("instance,cost\nother.csv,100\n", 'other.csv", not jobs'),
-        (f"instance,cost\n{ONE},100\n", "not jobs"),
-        (f"method,{ONE},sch10-k1-h0.4\nGA,100,120\n", "not jobs"),
+        ("instance,cost\nother.csv,100\n", 'other.csv", and not about jobs'),
+        (f"instance,cost\n{ONE},100\n", "not about jobs"),
+        (f"method,{ONE},sch10-k1-h0.4\nGA,100,120\n", "not about jobs"),
         ("method,n,cost\nGA,50,100\n", "n = 50"),
         ("method,cost,order\nGA,1,936,4,5,3,2,6,7,1\n", "needs quotes"),
     ],
@@ -91,6 +94,12 @@ def test_values_without_a_method(judged, text):
 def test_what_is_not_about_the_instance_gets_no_verdict(judged, text, cause):
     with pytest.raises(InputError, match=cause):
         judged(text)
+
+
+@pytest.mark.parametrize("cell", ["n/a", "failed", "no result"])
+def test_a_method_without_a_value_is_named(judged, caplog, cell):
+    assert [x.source for x in judged(f"method,cost\nGA,{cell}\nSA,178\n")] == ["SA"]
+    assert f'row 2 has no value: "GA {cell}"' in caplog.text
 
 
 def test_a_file_of_the_same_name_in_another_folder_is_another_instance(judged, tmp_path, caplog):
@@ -136,7 +145,6 @@ def test_each_option_goes_to_its_file(file, tmp_path):
         (178, '"[4, 2, 3, 1, 5, 6, 0]"', "optimal", None),
         (178, "J5>J3>J4>J2>J6>J7>J1", "optimal", None),
         (178, "-", "optimal", None),
-        (178, EDD, "optimal", "costs 194"),
         (170, EDD, "impossible", "costs 194"),
         (200, EDD, "suboptimal", "costs 194"),
         (178, "5 3 4 2 6 7 7", "infeasible", "job 7 appears twice"),
@@ -149,6 +157,16 @@ def test_a_job_order_beside_a_cost_is_checked(judged, cost, order, verdict, reas
     (found,) = judged(f"method,solution,cost\nGA,{order},{cost}\n")
     assert (found.claimed, found.verdict) == (cost, verdict)
     assert reason in found.reason if reason else found.reason is None
+
+
+def test_an_optimal_value_does_not_make_a_worse_order_optimal(judged):
+    (found,) = judged(f"method,cost,order\nGA,178,{EDD}\n")
+    assert (found.claimed, found.verdict) == (194, "suboptimal")
+    assert "the table states 178" in found.reason
+
+
+def test_a_long_table_is_read_whole(file):
+    assert len(read_claims(file("instance,cost,note\n" + f"{ONE},1936,{'x' * 200}\n" * 1000))) == 1000
 
 
 def test_each_order_goes_with_its_own_method(judged):

@@ -93,6 +93,7 @@ NUMBERED = [
     "<J$j|~> $c",
     "cost $c: <Job $j|, >",
     "<#$j| >\ncost $c",
+    "# cost $c\n<$j.000000000000000000e+00|\n>",
     "(array([<$j|, >]), $c.0)",
     "[<np.int64($j)|, >] $c",
 ]
@@ -111,6 +112,7 @@ TIMED = [
     "<($j, $s, $e)|\n>",
     "<$j $s $e|\n>",
     "<$j;$s;$e|\n>",
+    "<$j,$s,$e,,|\n>",
     "$c\n<$j,$s,$e|\n>",
     "schedule = [\n<    ($j, $s, $e),|\n>\n]\ncost = $c\n",
     "Schedule: [<($j, $s, $e)|, >] cost: $c time: 0.04",
