@@ -1,12 +1,14 @@
 """Reading ten times the jobs takes about ten times the time and memory.
 
-Usage: python benchmarks/reading.py [FORM...], with forms from csv, decimals, sideways, aligned, json,
-xlsx, order, times and junk. Memory is the peak of Python's allocations, without the process that opens a
-workbook. A megabyte of junk is refused within two seconds.
+Usage: python benchmarks/reading.py [FORM...], with forms from csv, decimals, sideways, aligned, json, lists,
+xlsx, order, times, junk and ragged. Memory is the peak of Python's allocations, without the process that
+opens a workbook. A megabyte of junk is refused within two seconds, and the whole command refuses 4.5 MB of
+ragged rows or of junk within one.
 """
 
 import random
 import string
+import subprocess
 import sys
 import tempfile
 import tracemalloc
@@ -28,8 +30,21 @@ from cddopt.files.schedules.reader import read_schedule
 from cddopt.files.tables.headers import meaning
 
 SIZES = (10_000, 100_000)
-FORMS = ("csv", "decimals", "sideways", "aligned", "json", "xlsx", "order", "times", "junk")
+FORMS = (
+    "csv",
+    "decimals",
+    "sideways",
+    "aligned",
+    "json",
+    "lists",
+    "xlsx",
+    "order",
+    "times",
+    "junk",
+    "ragged",
+)
 ABOUT_TEN = 15
+RAGGED_BYTES = 4_500_000
 
 
 def table(rows: Any, separator: str) -> str:
@@ -55,6 +70,7 @@ def reader(form: str, instance: Instance, path: Path) -> Callable[[], object]:
         "sideways": lambda: table(zip(*rows, strict=True), ","),
         "aligned": lambda: table(rows, "   "),
         "json": lambda: to_json(data),
+        "lists": lambda: "".join(f"{key} = {data[key]}\n" for key in ("p", "alpha", "beta", "due")),
         "order": lambda: table([instance.labels], " -> "),
         "times": lambda: table([("job", "start"), *zip(instance.labels, schedule.starts, strict=True)], ","),
     }
@@ -94,12 +110,46 @@ def time_junk(folder: Path, instance: Instance) -> None:
             show(f"junk: refusing random {kind} as {what}", seconds, "s", at_most=2)
 
 
+def refuse_by_command(path: Path) -> None:
+    run = subprocess.run([sys.executable, "-m", "cddopt", "solve", path], capture_output=True, check=False)
+    assert run.returncode == 2, f"{path.name} was not refused"
+
+
+def time_ragged(path: Path) -> None:
+    rng = random.Random(0)
+
+    def rows(separator: str, least: int, most: int) -> str:
+        count = RAGGED_BYTES // (least + most)
+        return table(
+            (rng.choices(range(1, 100), k=rng.randint(least, most)) for _ in range(count)), separator
+        )
+
+    jobs = table(([f"order-number-{job:020}", 4, 2, 3, 12] for job in range(RAGGED_BYTES // 43 + 1)), ",")
+    texts = {
+        "bare rows": rows(" ", 1, 30),
+        "narrow rows": rows("\t", 4, 10),
+        "wide rows": rows(";", 100, 900),
+        "rows under a header": "job,p,due\n" + rows(",", 1, 30),
+        "one long row after 90,000 jobs": "job,p,a,b,due\n" + jobs.replace("90000,", "90000,1,"),
+        "a list that is cut off": "x = [[" + rows(",", 1, 30).replace("\n", "],\n["),
+        "a solver's log": "".join(f"iteration {x}: best=1936 time: 0.{x}\n" for x in range(130_000)),
+        "random characters": "".join(rng.choices(string.printable[:-2], k=RAGGED_BYTES)),
+        "random words": "".join(rng.choices(string.ascii_lowercase * 2 + " " * 10 + "\n", k=RAGGED_BYTES)),
+    }
+    for kind, text in texts.items():
+        path.write_text(text[:RAGGED_BYTES], encoding="ascii")
+        show(f"ragged: refusing {kind}", fastest(partial(refuse_by_command, path), repeats=3), "s", at_most=1)
+
+
 def main() -> None:
     instances = [families.generate(f"sch{n}-k1-h0.4") for n in SIZES]
     with tempfile.TemporaryDirectory() as folder:
         for form in sys.argv[1:] or FORMS:
             if form == "junk":
                 time_junk(Path(folder), families.generate("sch10-k1-h0.4"))
+                continue
+            if form == "ragged":
+                time_ragged(Path(folder, "ragged.txt"))
                 continue
             works = [reader(form, instance, Path(folder, f"jobs{instance.n}")) for instance in instances]
             seconds = [fastest(work, repeats=2) for work in works]

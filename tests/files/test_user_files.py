@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -86,3 +87,19 @@ def test_a_papers_grid(run):
 def test_standard_input(run, samples, name, optimum):
     outcome = run("solve - --json", input=(samples / name).read_bytes())
     assert json.loads(outcome.stdout)["objective"] == optimum
+
+
+KINDS = Path(__file__).parent / "samples" / "kinds"
+
+
+@pytest.mark.parametrize("case", json.loads((KINDS / "expected.json").read_text()), ids=lambda x: x["args"])
+def test_each_kind(run, monkeypatch, case):
+    monkeypatch.chdir(KINDS)
+    outcome = run(f"{case['args']} --json")
+    if "objectives" in case:
+        results = list(map(json.loads, outcome.stdout.splitlines()))
+        assert [(x["status"], x["objective"]) for x in results] == [
+            ("optimal", x) for x in case["objectives"]
+        ]
+    else:
+        assert outcome.exit_code == 2 and case["refusal_names"] in said(outcome)

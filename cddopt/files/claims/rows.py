@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ... import families
 from ...errors import InputError, quote
-from ..instances.layout import uncommented
+from ..tables.delimited import uncommented
 from ..tables.headers import is_average, is_total
 from ..tables.limits import HEAD_ROWS, MAX_CLAIMS, MAX_NOTES, check_count
 from ..tables.numerals import is_lost, is_number, is_whole

@@ -13,6 +13,7 @@ _VERB += r"done|\w+ed|directly|immediately) ){0,5}"
 _PAIR = re.compile(
     rf"(?<![\w#])(?={_JOB}(?: {_VERB}{_ORDERING} (?:by )?| ?(?:[-=]+>|[<\u2192\u227a]) ?){_JOB})"
 )
+_COMPARISON = re.compile(r"(?<![\w.])(?<!ob )(?<!ask )(\d{1,9}) ?<(?= ?(\d{1,9})\b)")
 _TAIL = re.compile(rf"\b{_ORDERING}:? {_JOB}")
 _TIMED = re.compile(
     rf"{_JOB} {_VERB}(?i:(?:not|cannot|can't) {_VERB}(?:before|until)|only after)\D{{1,12}}\d"
@@ -57,7 +58,9 @@ def stated_constraint(text: str, labels: Collection[str], is_title: bool = False
             is_label and kind == _PRECEDENCE and rest.strip("-0[]{} ")
         ):
             return kind
-    related = {job for pair in _PAIR.findall(text) if all(x in labels for x in pair) for job in pair}
+    # In a comment, "1 < 2" compares two numbers. "job 1 < job 2" and "2 < 1" cannot.
+    pairs = _PAIR.findall(_COMPARISON.sub(_unless_true, text) if text[:1] in "#/%" else text)
+    related = {job for pair in pairs if all(x in labels for x in pair) for job in pair}
     is_order = names_an_answer(key) or (
         len(related) == len(labels) > 2 and text.count(">") == len(labels) - 1
     )
@@ -66,6 +69,10 @@ def stated_constraint(text: str, labels: Collection[str], is_title: bool = False
     if (timed := _TIMED.search(text)) and timed[1] in labels:
         return "release dates"
     return "several machines" if _MACHINES.search(text) and not _DENIED.search(text) else None
+
+
+def _unless_true(comparison: re.Match[str]) -> str:
+    return "" if int(comparison[1]) < int(comparison[2]) else comparison[0]
 
 
 def refers_to_a_job(cell: str, labels: Collection[str]) -> bool:

@@ -12,13 +12,14 @@ from ...errors import InputError, quote
 from ...instance import MAX_JOBS, Label
 from ..tables.headers import UNSUPPORTED, WINDOWS, meaning, truth
 from ..tables.limits import MAX_NOTES, MAX_PROBLEMS, check_count
-from ..tables.numerals import Notation, is_number, is_whole, notation_of, range_ends
+from ..tables.numerals import Notation, is_lost, is_number, is_whole, notation_of, range_ends
 from ..tables.table import Numeral, Row
+from .block import Block, Note, Setting
 from .constraints import stated_constraint
-from .layout import Block, Note, Setting
 from .options import DATA, OPTIONAL, SKIP, Options, unsupported
 from .roles import assign_roles, is_harmless
 from .rows import job_rows, read_cell
+from .skipped import name_skipped, shown
 from .windows import is_absent, read_optional, read_ranges, settle_deadlines
 
 
@@ -43,7 +44,7 @@ def read_jobs(block: Block, options: Options) -> list[Jobs]:
     """Return the block's problem, or one for each value of its instance column."""
     roles = assign_roles(block, options)
     if options.due_date is not None or options.h is not None:
-        _drop_unusable_due_dates(block, roles)
+        _drop_unusable_due_dates(block, roles, options)
     numeric = {role: column for role, column in roles.items() if role in DATA}
     if "instance" not in roles:
         check_count(
@@ -77,6 +78,7 @@ def read_jobs(block: Block, options: Options) -> list[Jobs]:
         )
     settle_deadlines(block, rows, roles, options)
     unit = _common_unit(block, numeric | ({"due": roles["window"]} if "window" in roles else {}))
+    name_skipped(block)
     block.settings = list({(x.role, x.cell): x for x in block.settings}.values())
     problems = []
     for name, members in groups.items():
@@ -137,17 +139,22 @@ def _check_notes(block: Block, roles: dict[str, int]) -> None:
             raise InputError(f"{note.where}, {quote(note.text)}: {unsupported(kind)}")
 
 
-def _drop_unusable_due_dates(block: Block, roles: dict[str, int]) -> None:
+def _drop_unusable_due_dates(block: Block, roles: dict[str, int], options: Options) -> None:
     """Due dates that an option replaces need not be readable: they may be calendar dates, or left empty."""
     dropped = [x for x in block.settings if x.role in ("due", "h") and not is_number(x.cell)]
     block.settings = [setting for setting in block.settings if setting not in dropped]
     if "due" in roles:
         cells = [row.at(roles["due"]) for row in block.rows if not row.comment]
-        if not any(map(is_number, cells[1:] or cells)):
+        # A deadline that was never calculated may be a hard one.
+        is_unknown = (
+            any(map(is_lost, cells)) and meaning(Row(0, block.header or []).at(roles["due"])).may_be_hard
+        )
+        if not (any(map(is_number, cells[1:] or cells)) or options.may_be_hard or is_unknown):
             del roles["due"]
-            dropped += [Setting("due", cell, "") for cell in cells[:1] if any(cells)]
+            dropped += [Setting("due", cell, "") for cell in cells if cell]
     if dropped:
-        block.notices.append(f"{block.table.origin}: the due date that you gave replaces the file's.")
+        dates = shown(setting.cell for setting in dropped)
+        block.notices.append(f"{block.table.origin}: the due date that you gave replaces the file's{dates}.")
 
 
 def _check_widths(block: Block, rows: list[Row], width: int, counted: bool) -> None:
@@ -157,7 +164,7 @@ def _check_widths(block: Block, rows: list[Row], width: int, counted: bool) -> N
             f"{block.where(rows[count])}: numbers are left over after the {count} jobs. They may be setup "
             "times or other data that is not supported, and ignoring them would solve another problem."
         )
-    for row in rows:
+    for row in (row for row in rows if len(row.cells) > width):
         extra = row.cells[width:]
         if any(any(map(str.isdigit, cell)) for cell in extra) or (extra and block.table.separator == " "):
             hint = " A decimal comma needs quotes or another separator." * (block.table.separator == ",")
@@ -174,8 +181,15 @@ def _check_bare_ends(block: Block, rows: list[Row], jobs: Jobs) -> None:
             f"{block.where(rows[-1])} is the sum of the rows above it. If it is a total, remove it; "
             "if it is a job, add a column of job names."
         )
-    counted = any(setting.role == "n" for setting in block.settings)
-    if not counted and len(rows[0].cells) <= 2 and rows[0].cells[0] == str(len(rows) - 1):
+    first, count = rows[0].cells, str(len(rows) - 1)
+    if block.literal or count not in first or any(setting.role == "n" for setting in block.settings):
+        return
+    if len(rows) > 3 and first in ([count], [count, *first[1:2]], ["1", count]):
+        raise InputError(
+            f"{block.where(rows[0])}: {quote(' '.join(first))} may be a job, or the number of jobs. If it "
+            f"is no job, remove it; if it is one, put a line with {len(rows)} above it."
+        )
+    if first[0] == count:
         block.notices.append(
             f"{block.where(rows[0])} was read as a job. If it gives the number of jobs, remove it."
         )

@@ -2,67 +2,17 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ...errors import InputError, quote
 from ...instance import MAX_JOBS
-from ..tables.delimited import COMMENT
-from ..tables.headers import UNSUPPORTED, meaning, time_unit, truth, words_of
+from ..tables.delimited import ends_in_numbers, uncommented
+from ..tables.headers import meaning, time_unit
 from ..tables.limits import HEAD_ROWS, MAX_FIELDS, check_count
-from ..tables.numerals import is_lost, is_number, is_whole, range_ends
+from ..tables.numerals import is_lost, is_number, is_whole
 from ..tables.table import NoTableError, Row, Table
+from .block import Block, Setting
 from .options import DATA, OPTIONAL, Options
-
-_SETTINGS = (*DATA, "window", "h", "n", "idle", *UNSUPPORTED)
-_PAIR = re.compile(r"([^\W\d][^:=,;]{0,40})[:=]\s*([^\s;]{1,60}?)[.,]?(?: ([^\W\d]+))?(?=[\s;]|$)(?!\s*[:=])")
-_DUE_WINDOW = re.compile(
-    r"(?:common[ _-]?)?due[ _-]?(?:date[ _-]?)?window ?(?P<note>\(\D*?\))? ?[:=]? ?"
-    r"(?P<range>.*?)(?: (?P<unit>[^\W\d]+))?[.;]?$",
-    re.I,
-)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One value for all jobs, given beside the table, as in "Due date: 12"."""
-
-    role: str
-    cell: str
-    where: str
-    unit: str | None = None
-    may_be_hard: bool = False
-
-
-class Note(NamedTuple):
-    """Text beside the jobs, which is read only to see that it states no constraint."""
-
-    text: str
-    where: str
-    is_title: bool = False
-
-
-@dataclass
-class Block:
-    """One row per job, and possibly total rows and notes after them."""
-
-    table: Table
-    header: list[str] | None
-    rows: list[Row]
-    settings: list[Setting] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
-    lines: list[int] | None = None  # of a sideways table: the file's row for each field
-    literal: bool = False  # from JSON, where every row is a job and a label keeps its type
-
-    def note(self, row: Row, is_title: bool = False) -> None:
-        self.notes.append(Note(" ".join(row.filled[:60]), self.table.where(row), is_title))
-
-    def where(self, row: Row, column: int | None = None) -> str:
-        if self.lines is None:
-            return self.table.where(row)
-        line = "" if column is None else f", {self.table.row_word} {self.lines[column]}"
-        return f"{self.table.origin}{line}, column {row.number}"
+from .settings import is_setting_value, settings_in
 
 
 def find_block(table: Table, options: Options) -> Block:
@@ -120,14 +70,6 @@ def _best_header(table: Table, options: Options) -> tuple[tuple[float, int], lis
     return best
 
 
-def uncommented(row: Row, width: int) -> list[str]:
-    """Return the cells of "# p due" without the mark, unless "#" is itself the name of a column."""
-    if not row.comment or (row.cells[0] == "#" and len(row.cells) == width):
-        return row.cells
-    first = COMMENT.sub("", row.cells[0], count=1)
-    return [first, *row.cells[1:]] if first else row.cells[1:]
-
-
 def _two_row_header(top: list[str], bottom: list[str]) -> list[str] | None:
     """Join names with a row of units or of second words under them."""
     if len(bottom) > MAX_FIELDS or any(map(is_number, bottom)):
@@ -160,68 +102,6 @@ def _under_header(table: Table, header: list[str], start: int) -> Block:
     return block
 
 
-def settings_in(row: Row, table: Table) -> list[Setting]:
-    """Return what a title, a comment or a short row sets: "n = 6, d = 12", or the cells "Due date" and 12."""
-    cells = [cell for cell in uncommented(row, 0)[:40] if cell]
-    between = "; " if all(_PAIR.fullmatch(cell[:300]) for cell in cells) else " "
-    text, found = _due_window(between.join(cells)[:300], table.where(row))
-    cells = [text] if found else cells
-    pairs = _PAIR.findall(text.replace("= ", "="))
-    for size in (1, 2, 3) if table.separator == " " or len(cells) == 1 else (1,):
-        words = cells if len(cells) > 1 else "".join(cells)[:100].split()
-        rest = words[size:]
-        if (
-            not pairs
-            and 0 < len(rest) < 4
-            and is_setting_value(rest[0])
-            and not any(map(is_number, rest[1:]))
-        ):
-            pairs = [(" ".join(words[:size]), rest[0], " ".join(rest[1:]))]
-    # "Job 3 release date: 5" and "Release dates: 0 3 5" do not give one value for all jobs.
-    other = _PAIR.sub("", text.replace("= ", "="))
-    is_whole_line = not other.strip(" ,;.") or (other == text and len(cells) > 1 and table.separator != " ")
-    for key, value, unit in pairs:
-        # In "Week 14 due date: 12" only the last words are the name.
-        names = (meaning(" ".join(key.split()[cut:])) for cut in range(len(key.split())))
-        name = next((name for name in names if name.role), meaning(""))
-        is_plain = name.sure or key.strip().lower() in ("d", "a", "b")
-        if name.role in _SETTINGS and name.role != "p" and is_plain and is_setting_value(value):
-            cell = next((cell for cell in cells if cell == value), value)  # keeps a Numeral
-            is_clear = is_whole_line and name == meaning(key.strip()) and bool(not unit or time_unit(unit))
-            role = name.role if is_clear and not is_letter(key) else name.constraint or name.role
-            may_be_hard = name.may_be_hard and is_clear
-            found.append(Setting(role, cell, table.where(row), name.unit or time_unit(unit), may_be_hard))
-    return found
-
-
-def is_letter(key: str) -> bool:
-    """A lone r may be the release date, or a generator's range of due dates."""
-    return len("".join(words_of(key))) == 1
-
-
-def _due_window(text: str, where: str) -> tuple[str, list[Setting]]:
-    """Take "Due window: 30 - 44" from the end of a line. Return the rest of the line, and the two dates."""
-    match = _DUE_WINDOW.search(text)
-    if not match or not (ends := range_ends(match["range"])):
-        return text, []
-    before, unit = text[: match.start()], time_unit(match["unit"] or match["note"] or "")
-    if (match["unit"] and not unit) or _PAIR.sub("", before.replace("= ", "=")).strip(" ,;"):
-        return text, []
-    return before, [
-        Setting(role, end, where, unit) for role, end in zip(("due_from", "due"), ends, strict=True)
-    ]
-
-
-def is_setting_value(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) or truth(cell) is not None or is_lost(cell)
-
-
-def ends_in_numbers(row: Row) -> bool:
-    """Whether a row holds data, even if it was cut at the wrong separator."""
-    words = re.split(r"[\s,;|]+", " ".join(row.filled[-3:])[-200:])
-    return all(map(is_number, words[-2:]))
-
-
 def _read_titles(block: Block, rows: list[Row], width: int) -> None:
     for row in rows:
         filled = row.filled
@@ -244,7 +124,7 @@ def _is_all_numbers(row: Row) -> bool:
 
 
 def _count_numbers(row: Row) -> int:
-    return sum(is_number(cell) or is_lost(cell) for cell in row.cells)
+    return sum(is_number(cell) or is_lost(cell) for cell in row.cells[:MAX_FIELDS])
 
 
 def _common_width(rows: list[Row]) -> int:
@@ -298,9 +178,7 @@ def _sideways(table: Table, options: Options, named: bool) -> Block:
     table.check_width(max(len(row.cells) for row in lines))
     check_count(table.origin, max(len(row.cells) for row in lines) - 10, MAX_JOBS, "jobs")
     for row in others:
-        block.note(row, is_title=row.number < lines[0].number)
-        if row.number > lines[0].number and not row.comment and not settings_in(row, table):
-            block.notices.append(f"{table.where(row)}: skipped {quote(' '.join(row.filled[:20]))}.")
+        block.note(row, is_title=row.number < lines[0].number or row.comment)
     has_names = named or not any(is_number(row.cells[0]) for row in lines)
     if has_names:
         block.header = [row.cells[0] or "job" for row in lines]
@@ -357,7 +235,7 @@ def _bare(table: Table, options: Options) -> Block:
 
 def _starts_data(row: Row, width: int, table: Table) -> bool:
     """A first job with a typing error must start the data, and not pass for a title."""
-    numbers, filled = _count_numbers(row), len(row.filled)
+    numbers, filled = _count_numbers(row), min(len(row.filled), MAX_FIELDS)
     if (
         not numbers
         or (filled == 1 and width > 1)

@@ -1,5 +1,6 @@
 """Instances in JSON or in a dict: lists by field, records by job, or inside a certificate."""
 
+import re
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from difflib import get_close_matches
@@ -10,11 +11,13 @@ from ...errors import InputError, quote
 from ...instance import MAX_JOBS
 from ..tables.headers import UNSUPPORTED, WINDOWS, meaning
 from ..tables.limits import MAX_FIELDS, MAX_PROBLEMS, MAX_VALUES, check_count
-from ..tables.numerals import range_ends
-from ..tables.table import Row, Table, as_cell
+from ..tables.numerals import is_whole, range_ends
+from ..tables.table import Numeral, Row, Table, as_cell
+from .block import Block, Note, Setting
 from .jobs import Jobs, read_jobs
-from .layout import Block, Note, Setting, is_letter
 from .options import DATA, OPTIONAL, Options, unsupported
+from .settings import is_letter
+from .skipped import shown
 
 _WRAPPERS = ("instance", "instances", "problem", "problems")
 
@@ -42,6 +45,11 @@ def json_problems(values: list[Any], origin: str, options: Options) -> list[Jobs
     ]
 
 
+def problems_of(fields: dict[str, Any], origin: str, options: Options, beside: Block) -> list[Jobs]:
+    """Return the problems in a text's fields. `beside` has the text's notes and settings."""
+    return [jobs for item in _unwrapped(fields) for jobs in _problem(item, origin, options, beside)]
+
+
 def _is_instance(item: Any, options: Options) -> bool:
     """Tell an instance from the record of one job, whose processing time is a single number."""
     return isinstance(item, Mapping) and not any(
@@ -56,21 +64,27 @@ def _is_collection(value: Any) -> bool:
 
 
 def _unwrapped(item: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
+    """What stands beside the instances is kept to be named as ignored, unless it is a certificate's."""
     for key in _WRAPPERS:
-        inner = item.get(key)
-        if isinstance(inner, Mapping):
-            return [inner]
+        inner = [item[key]] if isinstance(item.get(key), Mapping) else item.get(key)
         if isinstance(inner, list) and inner and all(isinstance(x, Mapping) for x in inner):
-            return inner
+            beside = {} if "format" in item else {name: x for name, x in item.items() if name != key}
+            return [{**x, f"beside {key}": beside} if beside else x for x in inner]
     return [item]
 
 
-def _problem(item: Mapping[Any, Any], origin: str, options: Options) -> list[Jobs]:
+def _problem(
+    item: Mapping[Any, Any], origin: str, options: Options, beside: Block | None = None
+) -> list[Jobs]:
     check_count(origin, len(item), MAX_FIELDS, "keys")
     block = Block(Table(origin, [], row_word="job"), None, [], literal=True)
+    block.settings, block.notes = (beside.settings[:], beside.notes[:]) if beside else ([], [])
     columns: dict[str, list[Any]] = {}
     keys: list[Any] | None = None  # of the jobs, where each field is an object as pandas writes it
     name, ignored = None, []
+    is_bare = bool(beside) and not any(
+        options.meaning(key).role in ("p", "job") or key == "data" for key in item
+    )
     for key, value in _without_pairs(item, origin, options).items():
         role = options.meaning(key).role
         role = {"earliness": "alpha", "tardiness": "beta"}.get(role or "", role)
@@ -81,12 +95,12 @@ def _problem(item: Mapping[Any, Any], origin: str, options: Options) -> list[Job
                 name = as_cell(value)
             elif role in (*DATA, "h", "n", "idle", *UNSUPPORTED) and value is not None:
                 role = WINDOWS.get(role, role) if is_letter(key) and not options.by_name else role
-                where, may_be_hard = f"{origin}, {quote(key)}", options.meaning(key).may_be_hard
-                block.settings.append(Setting(role, as_cell(value), where, may_be_hard=may_be_hard))
+                known, where = options.meaning(key), f"{origin}, {quote(key)}"
+                block.settings.append(Setting(role, as_cell(value), where, known.unit, known.may_be_hard))
             elif value is not None:
                 _check_misspelling(key, origin)
                 block.notes.append(Note(f"{key}: {as_cell(value)}", origin, is_title=True))
-                ignored.append(quote(key))
+                ignored += [] if any(map(str.isdigit, as_cell(value))) else [quote(key)]
             continue
         listed = list(islice(value.values() if isinstance(value, Mapping) else value, MAX_JOBS + 1))
         check_count(origin, len(listed), MAX_JOBS, "jobs")
@@ -96,7 +110,11 @@ def _problem(item: Mapping[Any, Any], origin: str, options: Options) -> list[Job
         if nested and (role == "job" or key.lower() in ("data", "rows", "records")):
             columns |= _record_columns(listed, origin, item.get("columns"))
             keys = list(value) if isinstance(value, Mapping) else keys
-        elif isinstance(value, Mapping) and role in (*DATA, "job") and (listed or role not in OPTIONAL):
+        elif (
+            isinstance(value, Mapping)
+            and (role in (*DATA, "job") or is_bare or value.keys() == set(keys or ()))
+            and (listed or role in DATA.keys() - OPTIONAL.keys())
+        ):
             keys = keys or list(value)
             if set(keys) != set(value):
                 raise InputError(f"{origin}: {quote(key)} does not list the same jobs as the other fields.")
@@ -105,15 +123,31 @@ def _problem(item: Mapping[Any, Any], origin: str, options: Options) -> list[Job
             if role in DATA and role not in OPTIONAL:
                 raise InputError(f"{origin}: {quote(key)} is empty, so there are no jobs.")
             if isinstance(value, Mapping):
-                _check_inner_keys(key, value, origin)
-                ignored.append(quote(key))
+                if not key.startswith("beside "):
+                    _check_inner_keys(key, value, origin)
+                ignored.append(quote(key) + shown(re.findall(r"\d[\d.]*", quote(value, 1000))))
         elif nested and role not in DATA:
             raise InputError(f"{origin}: {quote(key)} has data that may change the problem. Remove it.")
         elif not (key == "index" and "data" in item):
             columns[key] = listed
-    has_labels = any(options.meaning(key).role == "job" for key in columns)
-    if keys and not has_labels and list(map(str, keys)) != list(map(str, range(len(keys)))):
-        columns["label"] = keys
+        elif list(map(as_cell, listed)) != list(map(str, range(len(listed)))):
+            ignored.append(quote(key) + shown(map(as_cell, listed)))
+    label = next((key for key in columns if options.meaning(key).role == "job"), None)
+    is_wanted = "job" in options.in_order and len(options.in_order) > len(columns)
+    if keys and not label and (is_wanted or list(map(str, keys)) != list(map(str, range(len(keys))))):
+        label, columns["label"] = "label", keys
+    if label and options.in_order and (label == "label" or any(key[:1] == "\0" for key in columns)):
+        # The keys have no place among the columns, so --columns may put them anywhere or leave them out.
+        listed = list(options.in_order) + ["job"] * (
+            "job" not in options.in_order and len(options.in_order) < len(columns)
+        )
+        order = [key for key in columns if key != label]
+        order.insert(listed.index("job") if "job" in listed else 0, label)
+        columns, options = {key: columns[key] for key in order}, replace(options, in_order=tuple(listed))
+    for key in [key for key in columns if beside and options.meaning(key).role == "job"]:
+        columns[key] = [
+            Numeral(x) if type(x) is str and is_whole(x) and key == "label" else x for x in columns[key]
+        ]
     _fill(block, _without_pairs(columns, origin, options))
     if ignored:
         block.notices.append(f"{origin}: ignored {', '.join(ignored[:10])}.")
@@ -197,6 +231,6 @@ def _fill(block: Block, columns: dict[str, list[Any]]) -> None:
                 f"{origin}: the lengths differ: {quote(first)} has {len(columns[first])} values, "
                 f"but {quote(key)} has {len(columns[key])}."
             )
-    block.header = None if first.startswith("\0") else list(columns)
+    block.header = None if any(key.startswith("\0") for key in columns) else list(columns)
     records = zip(*columns.values(), strict=True)
     block.rows = [Row(job, list(map(as_cell, record))) for job, record in enumerate(records, 1)]

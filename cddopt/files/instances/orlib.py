@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...core.decimals import Exact
 from ...errors import InputError
@@ -11,9 +12,10 @@ from ..tables.headers import meaning
 from ..tables.limits import MAX_PROBLEMS, check_count
 from ..tables.numerals import is_lost, is_number, is_whole
 from ..tables.table import Row, Table
+from .block import Block
 from .jobs import Jobs, read_jobs
-from .layout import Block
 from .options import Options
+from .skipped import name_skipped
 
 SCH_COLUMNS, WT_COLUMNS = ("p", "alpha", "beta"), ("p", "beta", "due")
 _WT_NAME = re.compile(r"wt_?0*([1-9][0-9]{0,5})(?![0-9])", re.I)
@@ -28,17 +30,21 @@ def jobs_in_wt_name(stem: str) -> int | None:
 def read_orlib(table: Table, stem: str, options: Options) -> list[Jobs] | None:
     """Return the problems of a table in one of the two formats, and None for any other table."""
     rows = [row for row in table.rows if not row.comment]
-    numeric = (position for position, row in enumerate(rows[:20]) if all(map(is_number, row.filled)))
+    numeric = (position for position, row in enumerate(rows[:20]) if all(map(is_number, row.filled[:100])))
     start = next(numeric, None)
     if start is None or options.by_name or not all(map(_is_title, rows[:start])):
         return None
-    rows = rows[start:]
-    if len(rows) > 2 and all(map(_is_count, rows[:2])) and len(rows[2].filled) > 1:
-        return _read_sch(table, rows, options)
+    titles, rows, problems = rows[:start], rows[start:], None
     is_wt_order = sorted(options.in_order or WT_COLUMNS) == sorted(WT_COLUMNS)
-    if rows and is_wt_order and all(all(map(is_whole, row.filled)) for row in rows):
-        return _read_wt(table, rows, stem, options.in_order)
-    return None
+    if len(rows) > 2 and all(map(_is_count, rows[:2])) and len(rows[2].filled) > 1:
+        problems = _read_sch(table, rows, options)
+    elif is_wt_order and all(re.fullmatch("[0-9]*", "".join(row.cells)) for row in rows):
+        problems = _read_wt(table, rows, stem, options.in_order)
+    beside = Block(table, None, [])
+    for row in [*titles, *(row for row in table.rows if row.comment)] if problems else ():
+        beside.note(row, is_title=True)
+    name_skipped(beside)
+    return problems and [replace(jobs, notices=jobs.notices + beside.notices) for jobs in problems]
 
 
 def _is_title(row: Row) -> bool:
@@ -80,8 +86,10 @@ def _read_sch(table: Table, rows: list[Row], options: Options) -> list[Jobs]:
 
 def _read_wt(table: Table, rows: list[Row], stem: str, listed: tuple[str, ...]) -> list[Jobs] | None:
     """For each problem n processing times, n weights and n due dates. The file never says what n is."""
-    numbers = [int(cell) for row in rows for cell in row.filled]
-    n = jobs_in_wt_name(stem)
+    cells, n = [cell for row in rows for cell in row.filled], jobs_in_wt_name(stem)
+    if (n is None and len(cells) % (3 * _WT_PROBLEMS)) or not all(map(is_whole, cells)):
+        return None
+    numbers = list(map(int, cells))
     # Files called wt40 also come with one job per row, in an order of columns that varies.
     widths = {len(row.filled) for row in rows[1:]}
     if n is not None and len(rows) in (n, n + 1) and len(widths) == 1 and max(widths) != n:
@@ -91,7 +99,7 @@ def _read_wt(table: Table, rows: list[Row], stem: str, listed: tuple[str, ...]) 
         return None  # a table like any other
     by_name = n is not None
     n = n or len(numbers) // (3 * _WT_PROBLEMS)
-    if not by_name and not (n >= 10 and len(numbers) == 3 * n * _WT_PROBLEMS and _has_wt_ranges(numbers, n)):
+    if not by_name and not (n >= 10 and _has_wt_ranges(numbers, n)):
         return None
     if len(widths) == 1 and 1 < max(widths) < min(7, n) and not _has_wt_ranges(numbers, n):
         return None

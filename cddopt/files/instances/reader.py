@@ -12,13 +12,15 @@ from ..tables.headers import meaning
 from ..tables.numerals import is_whole, without_noise
 from ..tables.source import Document, find_in, open_source
 from ..tables.table import Table
+from .declarations import declared_problems
+from .entries import entries_of
 from .jobs import Jobs, read_jobs
 from .layout import find_block
 from .mappings import json_problems
 from .options import Options, checked_options, unsupported
 from .orlib import read_orlib
-from .programs import program_data
 from .sections import has_commented_problems, plain_tables
+from .skipped import shown
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,12 @@ def instances_in(document: Document, options: Options) -> list[Loaded]:
                 "To do so anyway, choose the jobs with --sheet."
             )
     values = document.values
-    if values is None and document.text and (data := program_data(document.text, document.origin, options)):
-        values = [data]
-    problems = find_in(document, read) if values is None else json_problems(values, document.origin, options)
+    if values is not None:
+        problems = json_problems(values, document.origin, options)
+    elif document.text and (entries := entries_of(document.text, document.origin, options)):
+        problems = declared_problems(entries, document.origin, options)
+    else:
+        problems = find_in(document, read, by_excerpt=True)
     count = len(problems)
     if options.k is not None and options.k > count:
         held = "only one problem" if count == 1 else f"{count} problems"
@@ -111,8 +116,8 @@ def _instance(jobs: Jobs, name: str, options: Options, notices: list[str]) -> tu
         )
     values["due"], due = _due_dates(jobs, options, notices)
     if "due_from" in values and "due" in jobs.values and (options.due_date, options.h) != (None, None):
-        del values["due_from"]
-        notices.append(f"{origin}: the due date that you gave replaces the file's due windows.")
+        opens = shown(str(plain(x)) for x in values.pop("due_from") if x is not None)
+        notices.append(f"{origin}: the due date that you gave replaces the file's due windows{opens}.")
     for role, defaults in (("release", [0] * n), ("due_from", values["due"])):
         if role in values:
             values[role] = [
@@ -153,6 +158,8 @@ def _instance(jobs: Jobs, name: str, options: Options, notices: list[str]) -> tu
 def _due_dates(jobs: Jobs, options: Options, notices: list[str]) -> tuple[list[Exact], str]:
     own, p = jobs.values.get("due"), jobs.values["p"]
     h = jobs.h if options.h is None and options.due_date is None and own is None else options.h
+    if jobs.h not in (None, h):
+        notices.append(f"{jobs.origin}: skipped h = {plain(jobs.h)}, since the due date is given.")
     if h is not None:
         date: Exact = due_date_from_factor(map(without_noise, p), h)
     elif options.due_date is not None:
@@ -164,11 +171,10 @@ def _due_dates(jobs: Jobs, options: Options, notices: list[str]) -> tuple[list[E
             f"{jobs.origin} has no due date. Give one with --due-date D, "
             "or as a share of the total processing time with --h H."
         )
-    if own is None and jobs.h is not None:
-        own = [due_date_from_factor(p, jobs.h)]
     if own is not None and set(own) != {date}:
+        dates = shown(str(plain(x)) for x in own)
         notices.append(
-            f"{jobs.origin}: {'--due-date' if h is None else '--h'} replaces the file's due dates."
+            f"{jobs.origin}: {'--due-date' if h is None else '--h'} replaces the file's due dates{dates}."
         )
     return [date] * len(
         p

@@ -8,9 +8,10 @@ from ..tables.headers import UNSUPPORTED, WINDOWS, Name, meaning, truth
 from ..tables.limits import MAX_FIELDS, MAX_VALUES, check_count
 from ..tables.numerals import is_date_or_clock, is_lost, is_number, is_whole, range_ends
 from ..tables.table import NoTableError
+from .block import Block
 from .constraints import refers_to_a_job
-from .layout import Block
 from .options import DATA, OPTIONAL, ROLES, SKIP, Options, header_key, unsupported
+from .skipped import shown
 
 _GUESSES = {
     1: "one bare column may be p",
@@ -83,18 +84,32 @@ def _as_listed(block: Block, listed: tuple[str, ...]) -> dict[str, int]:
         known = meaning(cell)
         # Such a header leaves open which of a job's dates it is.
         is_vague = known.role in WINDOWS.values() or known.may_be_hard
-        if known.constraint and role == SKIP:
-            block.notices.append(
-                f"{origin}: {_title(block, column)} was skipped, so {known.constraint} play no part."
-            )
-        elif is_vague and (role in OPTIONAL or (role == "due" and known.role == "due windows")):
+        if is_vague and (role in OPTIONAL or (role == "due" and known.role == "due windows")):
             continue
         elif known.sure and known.role in (*DATA, *UNSUPPORTED) and role not in (SKIP, known.role):
             raise InputError(
                 f"--columns calls {_title(block, column)} of {origin} {role}, which contradicts its header. "
                 "--columns lists the columns in the file's order."
             )
+    _name_ignored(block, [column for column, role in enumerate(listed[:width]) if role == SKIP])
     return {role: column for column, role in enumerate(listed) if role != SKIP}
+
+
+def _name_ignored(block: Block, columns: list[int]) -> None:
+    for column in columns[:10]:
+        cells = [row.at(column) for row in block.rows]
+        kind = (
+            meaning(block.header[column]).constraint
+            if column < len(block.header or ()) and block.header
+            else None
+        )
+        effect = f", so {kind} play no part" if kind and not is_harmless(kind, cells) else ""
+        if any(cells):
+            block.notices.append(
+                f"{block.table.origin}: ignored {_title(block, column)}{shown(cells)}{effect}."
+            )
+    if len(columns) > 10:
+        block.notices.append(f"{block.table.origin}: ignored {len(columns) - 10} more columns.")
 
 
 def _by_header(block: Block, header: list[str], options: Options) -> dict[str, int]:
@@ -141,7 +156,10 @@ def _by_header(block: Block, header: list[str], options: Options) -> dict[str, i
     }
     labels = columns[roles["job"]] if "job" in roles else []
     for column, (name, cells) in enumerate(zip(names, columns, strict=True)):
-        if column in roles.values() or name.role == SKIP or _is_row_count(header[column], name, cells):
+        if column in roles.values() or _is_row_count(header[column], name, cells):
+            continue
+        ignored.append(column)
+        if name.role == SKIP:
             continue
         if name.role in UNSUPPORTED and not is_harmless(name.role, cells):
             raise InputError(f"{origin}, {_title(block, column)}: {unsupported(name.role)}")
@@ -158,10 +176,7 @@ def _by_header(block: Block, header: list[str], options: Options) -> dict[str, i
                 f"{origin}: {_title(block, column)} has numbers or dates that may change the problem. "
                 + _advice(block, column, roles, unknown)
             )
-        if any(cells):
-            ignored.append(_title(block, column))
-    if ignored:
-        block.notices.append(f"{origin}: ignored {', '.join(ignored[:10])}{', ...' * (len(ignored) > 10)}.")
+    _name_ignored(block, ignored)
     return roles
 
 

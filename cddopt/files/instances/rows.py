@@ -5,13 +5,15 @@ import re
 
 from ...core.decimals import Exact, plain
 from ...errors import InputError, quote
+from ..tables.delimited import ends_in_numbers
 from ..tables.headers import is_average, is_total
 from ..tables.limits import MAX_NOTES, check_count
 from ..tables.numerals import Notation, is_lost, is_number
 from ..tables.table import Row
+from .block import Block, Setting
 from .constraints import topic
-from .layout import Block, Setting, ends_in_numbers, settings_in
 from .options import DATA, OPTIONAL, unsupported
+from .settings import settings_in
 
 
 def read_cell(block: Block, row: Row, role: str, column: int, notation: Notation) -> Exact:
@@ -27,13 +29,12 @@ def read_cell(block: Block, row: Row, role: str, column: int, notation: Notation
 
 
 def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Row]:
-    """Return the rows that are jobs. Any other row is a setting, a total that adds up, or in a notice."""
+    """Return the rows that are jobs. Any other row is a setting, or is noted as skipped."""
     numeric = [column for role, column in roles.items() if role in DATA and role not in OPTIONAL]
     marked_names = not any(is_number(row.at(roles["p"])) for row in block.rows if not row.comment)
     jobs: list[Row] = []
     totals = _Totals(block, roles, notation, jobs)
     note: Row | None = None
-    skipped = []
     for position, row in enumerate(block.rows):
         check_count(block.table.origin, position - len(jobs), MAX_NOTES, "rows that are not jobs")
         complete = all(is_number(row.at(column)) for column in numeric)
@@ -47,9 +48,8 @@ def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Ro
                     "name in quotes if it is a job, and a space after the mark if it is a comment."
                 )
             block.settings += settings_in(row, block.table)
-            skipped += [row] if complete or ends_in_numbers(row) else []
-        elif (adds_up := totals.judge(row, complete)) is not None:
-            skipped += [] if adds_up else [row]
+        elif totals.is_summary(row, complete):
+            block.note(row)
         elif not complete and (found := _settings_below(block, row, roles.get("job"))):
             block.settings += found
         elif not complete and (lost := [x for x in DATA if x in roles and is_lost(row.at(roles[x]))]):
@@ -63,7 +63,6 @@ def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Ro
             if len(row.filled) < 4 and (what := topic(" ".join(row.filled))):
                 raise InputError(f"{block.where(row)}: {unsupported(what)}")
             note = note or row
-            skipped.append(row)
         elif note:
             raise InputError(
                 f"{block.where(note)}: {_shown(note)} is not a job, but numbers follow it. "
@@ -71,9 +70,6 @@ def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Ro
             )
         else:
             jobs.append(row)
-    if skipped:
-        more = f", and {len(skipped) - 1} more like it" if len(skipped) > 1 else ""
-        block.notices.append(f"{block.where(skipped[0])}: skipped {_shown(skipped[0])}{more}.")
     return jobs
 
 
@@ -105,8 +101,7 @@ class _Totals:
         self.sum: Exact = 0
         self.summed = 0
 
-    def judge(self, row: Row, complete: bool) -> bool | None:
-        """Return None for a job, True for a total that adds up, and False for another row to skip."""
+    def is_summary(self, row: Row, complete: bool) -> bool:
         name = row.at(self.roles["job"]) if "job" in self.roles else ""
         word = next((x for x in (name, row.filled[0]) if x and not x[0].isdigit()), "")
         named = (
@@ -115,24 +110,24 @@ class _Totals:
         # A last row that lacks a name or a value may be a total in any language.
         is_lacking = (not complete and len(word) > 2 and word.isalpha()) or ("job" in self.roles and not name)
         if not self.jobs or not (named or (is_lacking and row is self.block.rows[-1])):
-            return None
+            return False
         if not is_number(row.at(self.roles["p"])):
-            return False if named else None
+            return named
         before = self.sum
         self.sum += sum(map(self._time, self.jobs[self.summed :]))
         self.summed = len(self.jobs)
         stated = self._time(row)
         if is_average(word) and math.isclose(stated, self.sum / self.summed, abs_tol=0.5):
-            return False
+            return True
         adds_up = any(math.isclose(stated, total, rel_tol=1e-12) for total in (self.sum, self.sum - before))
         if adds_up and self.summed > 1:
-            return named
+            return True
         if named and complete:
             raise InputError(
                 f"{self.block.where(row)}: {quote(word)} may be a job or a summary of the jobs, whose "
                 f"processing times add up to {plain(self.sum)}. Remove the row, or rename the job."
             )
-        return False if named else None
+        return named
 
     def _time(self, row: Row) -> Exact:
         return read_cell(self.block, row, "p", self.roles["p"], self.notation)

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ...errors import InputError, quote
-from ..tables.delimited import COMMENT
+from ..tables.delimited import COMMENT, uncommented
 from ..tables.headers import WINDOWS, meaning
 from ..tables.limits import MAX_FIELDS, MAX_NOTES, MAX_PROBLEMS, check_count
 from ..tables.numerals import is_number
 from ..tables.table import Row, Table, tidy
 from .constraints import names_an_answer, topic
-from .layout import uncommented
 from .options import DATA, Options, unsupported
 from .roles import is_harmless
+from .skipped import shown
 
-_PROBLEM = re.compile(
+PROBLEM = re.compile(
     r"\W*(instan[a-z]+|problem[a-z]?|data ?(set)?|set|test( case)?|case|example)[\W_]*\d+\W*", re.I
 )
 
@@ -44,7 +44,7 @@ class _Section:
 def has_commented_problems(table: Table) -> bool:
     """Lines such as "# Instance 2" would pass for comments, and their problems for one."""
     marked = (x for x, row in enumerate(table.rows[:-1]) if row.comment and not table.rows[x + 1].comment)
-    return sum(bool(_PROBLEM.fullmatch(_Section(table.rows[x]).title)) for x in marked) > 1
+    return sum(bool(PROBLEM.fullmatch(_Section(table.rows[x]).title)) for x in marked) > 1
 
 
 def _sections(table: Table) -> list[_Section] | None:
@@ -75,10 +75,10 @@ def plain_tables(table: Table, options: Options) -> tuple[list[Table], list[str]
     first = next((x for x, section in enumerate(sections) if len(section.body) > 1 or section.is_label), 0)
     answers = {x for x in range(first + 1, len(sections)) if _is_answer(sections[x])}
     notices = [
-        f"{table.where(sections[x].head)}: skipped {quote(sections[x].title)} and its numbers as an answer"
-        + (f", and {len(answers) - 1} more like it." if len(answers) > 1 else ".")
-        for x in sorted(answers)[:1]
-    ]
+        f"{table.where(x.head)}: skipped {quote(x.title)} as an answer"
+        f"{shown(cell for row in x.body for cell in row.cells)}."
+        for x in (sections[at] for at in sorted(answers)[:12])
+    ] + [f"{table.origin}: skipped {len(answers) - 12} more answers."] * (len(answers) > 12)
     kept = [section for x, section in enumerate(sections) if x not in answers]
     starts = [x for x, section in enumerate(kept) if _starts_a_problem(section)]
     check_count(table.origin, len(starts), MAX_PROBLEMS, "problems")
@@ -103,7 +103,7 @@ def _has_count(section: _Section) -> bool:
 
 
 def _starts_a_problem(section: _Section) -> bool:
-    return bool(_PROBLEM.fullmatch(section.title)) or (
+    return bool(PROBLEM.fullmatch(section.title)) or (
         _has_count(section)
         and not is_number(section.head.filled[0])
         and meaning(section.title).role in (None, "instance")
@@ -130,7 +130,8 @@ def _rows(sections: list[_Section], table: Table, options: Options) -> list[Row]
             rows += [section.head, *section.body]
         else:
             repeats = count if len(folded[x]) == 1 and role in DATA and role != "p" else 1
-            rows.append(Row(section.head.number, [section.title, *folded[x] * repeats]))
+            remark = " ".join(row.remark for row in section.body).strip()
+            rows.append(Row(section.head.number, [section.title, *folded[x] * repeats], remark=remark))
     return rows
 
 

@@ -7,44 +7,49 @@ from ...core.decimals import Exact
 from ...errors import InputError, quote
 from ..tables.numerals import Notation, range_ends
 from ..tables.table import Row
-from .layout import Block
+from .block import Block
 from .options import DATA, Options
 from .rows import read_cell
 
 _ABSENT = re.compile(r"[-\u2013\u2014]*|none|null|nan|n/?a", re.I)
-_ENDLESS = re.compile(r"\+?(inf(inity)?|\u221e)", re.I)
+_ENDLESS = re.compile(r"\+?((\w+\.)?(\w+_)?inf(inity)?|\u221e|int_max|\w+\.max_?(value|size)|maxint)", re.I)
 
 
 def settle_deadlines(block: Block, rows: list[Row], roles: dict[str, int], options: Options) -> None:
     """Where a line gives a due date or a "deadline" for all jobs, decide whether there is a hard deadline.
 
-    There is one if the file has both, unless one only repeats the other.
+    There is one if the file has both, unless one only repeats the other. Beside a due date from an option,
+    only --columns can tell.
     """
     stated = {x.cell for x in block.settings if x.role == "due" and not x.may_be_hard}
+    is_given = options.due_date is not None or options.h is not None
 
-    def is_hard(due: set[str], deadlines: set[str]) -> bool:
-        return bool(due) and (block.literal or due != deadlines)
+    def is_hard(deadlines: set[str], where: str, advice: str) -> bool:
+        if is_given and not stated and not options.may_be_hard and deadlines != {str(options.due_date)}:
+            raise InputError(
+                f"{where} may be a hard deadline, or a due date that yours replaces. Say which: {advice}."
+            )
+        return (is_given and options.may_be_hard) or (bool(stated) and (block.literal or stated != deadlines))
 
     if (column := roles.get("due", roles.get("window"))) is not None:
         cells = {row.at(column) for row in rows}
-        named = (
-            options.may_be_hard
-            if options.in_order
-            else options.meaning((block.header or [])[column]).may_be_hard
-        )
-        if not named:
+        title = "" if options.in_order else (block.header or [])[column]
+        advice = f"--columns {quote(f'deadline={title}')} or --columns {quote(f'due={title}')}"
+        if not (options.may_be_hard if options.in_order else options.meaning(title).may_be_hard):
             stated |= cells
-        elif "deadline" not in roles and is_hard(stated, cells):
+        elif "deadline" not in roles and is_hard(cells, f"{block.table.origin}: {quote(title)}", advice):
             roles["deadline"] = roles.pop("due")
+    advice = 'call it "hard deadline" or "due date"'
     block.settings = [
-        replace(x, role="deadline") if x.may_be_hard and is_hard(stated, {x.cell}) else x
+        replace(x, role="deadline") if x.may_be_hard and is_hard({x.cell}, f"{x.where}: this", advice) else x
         for x in block.settings
     ]
 
 
 def is_absent(role: str, cell: str) -> bool:
     """Whether the cell says that a job has no release date, deadline or due window."""
-    return bool(_ABSENT.fullmatch(cell) or (role == "deadline" and _ENDLESS.fullmatch(cell)))
+    is_marker = role != "due_from" and cell in ("-1", "-1.0", "-1,0")  # no such date can be negative
+    return is_marker or bool(_ABSENT.fullmatch(cell) or (role == "deadline" and _ENDLESS.fullmatch(cell)))
 
 
 def read_optional(
@@ -60,6 +65,10 @@ def read_optional(
         more = f", like {len(empty) - 1} more" if len(empty) > 1 else ""
         block.notices.append(
             f"{block.where(empty[0], column)}: the {DATA[role]} is empty{more}, which means none."
+        )
+    if marked := next((x for x in rows if x.at(column)[:2] == "-1" and is_absent(role, x.at(column))), None):
+        block.notices.append(
+            f"{block.where(marked, column)}: -1 was read as no {DATA[role]}, here and below."
         )
     return [
         None if is_absent(role, row.at(column)) else read_cell(block, row, role, column, notation)

@@ -6,7 +6,7 @@ from itertools import permutations
 
 from ...core.decimals import Exact
 from ...errors import InputError, quote
-from ..instances.layout import ends_in_numbers, uncommented
+from ..tables.delimited import ends_in_numbers, uncommented
 from ..tables.headers import is_total, meaning
 from ..tables.limits import MAX_FIELDS
 from ..tables.numerals import is_lost, is_number, notation_of, without_noise

@@ -71,10 +71,14 @@ def check_text_size(text: str, origin: str) -> None:
     check_count(origin, max(map(text.count, ",;\t|&")), MAX_VALUES, "cells")
 
 
+def json_start(text: str) -> int:
+    preamble = _PREAMBLE.match(text)
+    return preamble.end() if preamble else 0
+
+
 def parse_json(text: str, origin: str) -> list[Any] | None:
     """Return the values of JSON or JSON Lines, with numbers as `Numeral`s; None for other text."""
-    preamble = _PREAMBLE.match(text)
-    start = preamble.end() if preamble else 0
+    start = json_start(text)
     text = text.rstrip().removesuffix("```")
     if not text.startswith(("[", "{"), start):
         return None

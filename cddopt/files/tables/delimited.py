@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 from .decoding import check_text_size
@@ -14,7 +15,7 @@ from .numerals import is_number
 from .table import Row, Table, tidy
 
 SEPARATORS = "\t;|&,"  # by precedence: a comma between semicolons is a decimal comma
-WORDS, GAPS, LISTS = "words", "gaps", "lists"  # text cut at every space, at wider gaps, or as "p = [4, 7]"
+WORDS, GAPS = "words", "gaps"  # text cut at every space, or at wider gaps
 COMMENT = re.compile(r"\s*(?!#[¡¿]?[A-Z/0]+[!?]|#N/?[ADV]\b)(#+|//|%+)\s*")  # but not a spreadsheet's #DIV/0!
 _SAMPLE_LINES, _SAMPLE_WIDTH = 200, 500
 _LONG_TEXT = 200_000
@@ -25,52 +26,60 @@ _RULE = re.compile(
 _REMARK = re.compile(r'(?<=[0-9])[ \t]++(#|//) [^,;\t|"#/]*+$')
 _RUN_OF_NUMBERS = re.compile(r"(?=.*[\s,;|])(?=.*\d)[\d\s.,;|]+")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_ASSIGNMENT = re.compile(r"\s*([^\W\d][\w ()$/]{0,60})[:=](.*)")
 
 
-def text_tables(text: str, origin: str, lacks: Callable[[Table], bool] | None = None) -> Iterator[Table]:
+def text_tables(text: str, origin: str, fault_in: Callable[[Table], str] | None = None) -> Iterator[Table]:
     """Yield the ways to cut the text that give rows of numbers, the likeliest first.
 
-    Cutting a long text is slow. If its start is no table of numbers, and `lacks` what is looked for, only
-    that start is given.
+    Cutting a long text is slow. If `fault_in` finds one that the rest cannot cure, only an excerpt is given.
     """
     check_text_size(text, origin)
-    lines = [
-        re.sub("[\u2502\u2503]", "|", x) if x[:1] in "\u2502\u2503" and x else x for x in text.split("\n")
-    ]
+    lines = text.split("\n")
+    if "\u2502" in text or "\u2503" in text:
+        lines = [re.sub("[\u2502\u2503]", "|", x) if x[:1] in "\u2502\u2503" else x for x in lines]
     check_count(origin, max(map(len, lines)), MAX_LINE, "characters in a line")
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
         ways = [declared[1] if declared[1] not in ' "' else WORDS]
     else:
         ways = _likely_ways(lines)
-    words, starts = None, []
     for way in ways:
-        separator = way if len(way) == 1 else " "
-        if way not in SEPARATORS:
-            words = words or _count_words(text)
-            check_count(origin, words, MAX_VALUES, "cells")
-        if lacks and len(text) > _LONG_TEXT:
-            start = Table(origin, _rows(_start(lines), way), separator)
-            if start in starts:
-                continue  # another way gave the same cells, and no table
-            starts.append(start)
-            if 2 * sum(map(_is_numeric, start.rows)) < len(start.rows) and lacks(start):
-                yield start
+        table = Table(origin, [], way if len(way) == 1 else " ")
+        if fault_in and len(text) > _LONG_TEXT:
+            if way == GAPS and "  " not in text and "\t" not in text and WORDS in ways:
                 continue
-        yield Table(origin, _rows(lines, way), separator)
+            short, longer = (replace(table, rows=rows) for rows in _excerpts(lines, way))
+            # A fault that only comes from the cut, such as a wrong count, changes with the excerpt's length.
+            if short.rows and (fault := fault_in(short)) and fault == fault_in(longer):
+                yield short
+                continue
+        if way not in SEPARATORS:
+            check_count(origin, _count_words(text), MAX_VALUES, "cells")
+        yield replace(table, rows=_rows(lines, way))
 
 
-def _start(lines: list[str]) -> list[str]:
-    """Return enough lines to hold any header, and rows under it."""
+def _excerpts(lines: list[str], way: str) -> list[list[Row]]:
+    """Return two starts that hold any header, each with the first later row that is wider or narrower.
+
+    They are empty for long runs of numbers, whose form only the whole file shows.
+    """
     filled = (x for x, line in enumerate(lines) if line.strip(" \t,;") and not COMMENT.match(line))
-    end = next(islice(filled, 2 * HEAD_ROWS, None), len(lines))
-    return [line[: 4 * HEAD_CELLS] for line in lines[:end]]
-
-
-def _is_numeric(row: Row) -> bool:
-    cells = row.cells[:20]
-    return row.comment or sum(map(is_number, cells)) >= max(1, len(cells) - 1)
+    end = next(islice(filled, HEAD_ROWS + 40, None), len(lines))
+    widths = (line.count(way) if len(way) == 1 else len(line.split()) for line in lines[max(0, end - 30) :])
+    usual = next(widths) if end < len(lines) else 0
+    odd, width = next(((at, x) for at, x in enumerate(widths, end - 29) if usual and x != usual), (0, 0))
+    after = [line for line in lines[odd : odd + 4] if line.strip()] if odd > end else []
+    if not all(ends_in_numbers(Row(0, [line])) for line in after):  # perhaps a heading
+        return [[], []]
+    # A short last row may be a total, and a quote may open a cell of several lines.
+    is_ragged = after and lines[odd].strip() and '"' not in after[0] and (width > usual or after[1:])
+    excerpts = []
+    for size, count in enumerate((end - 20 * (end < len(lines)), end), 1):
+        rows = _rows([line[: size * HEAD_CELLS] for line in lines[:count] + after[: bool(is_ragged)]], way)
+        excerpts.append([replace(row, number=odd + 1) if row.number > count else row for row in rows])
+    sizes = Counter(len(row.cells) for row in rows if all(map(is_number, row.cells[:3])))
+    size, count = sizes.most_common(1)[0] if sizes else (0, 0)
+    return [[], []] if 2 * count > len(rows) and size == max(sizes) and not 1 < size < 7 else excerpts
 
 
 def _count_words(text: str) -> int:
@@ -81,9 +90,7 @@ def _count_words(text: str) -> int:
 def _likely_ways(lines: list[str]) -> list[str]:
     sample = [line[:_SAMPLE_WIDTH] for line in lines[: 50 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
     present = [separator for separator in SEPARATORS if any(separator in line for line in sample)]
-    assignments = sum(bool(_ASSIGNMENT.match(line)) for line in sample)
-    has_lists = sum(bool(re.match(r"[\w ]+= *\[\s*\d", line)) for line in sample) > 1
-    ways = [*([LISTS] if 2 * assignments > len(sample) or has_lists else []), *present, WORDS, GAPS]
+    ways = [*present, WORDS, GAPS]
     fits, regular, has_header = {}, {}, {}
     for way in ways:
         rows = _rows(sample, way)
@@ -113,7 +120,7 @@ def _rows(lines: list[str], way: str) -> list[Row]:
     if len(way) == 1:
         records = _records(lines, way)
     else:
-        cut = {WORDS: _words, GAPS: _at_gaps, LISTS: _list_items}[way]
+        cut = _words if way == WORDS else _at_gaps
         records = [(number, cut(_REMARK.sub("", line))) for number, line in enumerate(lines, 1)]
         if way == WORDS:
             budget = HEAD_CELLS // 10
@@ -126,10 +133,12 @@ def _rows(lines: list[str], way: str) -> list[Row]:
         line = lines[number - 1]
         if "'" in line:
             record = [unguarded(cell) for cell in record]
-        if record and "#" in record[-1] and not line.rstrip().endswith('"'):
+        remark = _REMARK.search(line) if "#" in line or "//" in line else None
+        if remark and record:
             record[-1] = _REMARK.sub("", record[-1])
-        if (cells := tidy(record)) and not _RULE.fullmatch(line):
-            rows.append(Row(number, cells, comment=bool(COMMENT.match(line))))
+        is_tidy = way == WORDS and line.isascii() and '"' not in line
+        if (cells := record if is_tidy else tidy(record)) and not _RULE.fullmatch(line):
+            rows.append(Row(number, cells, bool(COMMENT.match(line)), remark[0].strip() if remark else ""))
     if way == "\t":
         _close_up_tabs(rows)
     elif way in (WORDS, GAPS):
@@ -211,19 +220,6 @@ def _at_gaps(line: str) -> list[str]:
     ]
 
 
-def _list_items(line: str) -> list[str]:
-    assignment = _ASSIGNMENT.match(line)
-    if assignment is None:
-        return [line]
-    values = re.sub(r"(?<=[\]});0-9])\s*+(#|//|%) .*|(?<=[\]});])\s*+(#|//|%).*", "", assignment[2]).strip(
-        " \t;"
-    )
-    # Commas separate, unless spaces do so already: "4,5 2,5" is two numbers.
-    cut_at = r"[\s;]+" if "," in values and " " in values and ", " not in values else r"[\s,;]+"
-    items = re.split(cut_at, values.strip("[]{}() "))
-    return [assignment[1], *(item.strip("\"'") for item in items)]
-
-
 def _close_up_tabs(rows: list[Row]) -> None:
     """Where runs of tabs only line the columns up, every row has equally many cells that are not empty."""
     full = [row for row in rows if not row.comment and len(row.filled) > 1]
@@ -245,3 +241,17 @@ def _indent(rows: list[Row], lines: list[str]) -> None:
             line = lines[row.number - 1][:_SAMPLE_WIDTH].expandtabs()
             if len(line) - len(line.lstrip()) >= ends[missing - 1]:
                 row.cells[:0] = [""] * missing
+
+
+def uncommented(row: Row, width: int) -> list[str]:
+    """Return the cells of "# p due" without the mark, unless "#" is itself the name of a column."""
+    if not row.comment or (row.cells[0] == "#" and len(row.cells) == width):
+        return row.cells
+    first = COMMENT.sub("", row.cells[0], count=1)
+    return [first, *row.cells[1:]] if first else row.cells[1:]
+
+
+def ends_in_numbers(row: Row) -> bool:
+    """Whether a row holds data, even if it was cut at the wrong separator."""
+    words = re.split(r"[\s,;|]+", " ".join(row.filled[-3:])[-200:])
+    return all(map(is_number, words[-2:]))

@@ -5,7 +5,6 @@ from ...errors import InputError
 MAX_FILE_BYTES = 64 * 2**20
 MAX_ROWS = 250_000
 MAX_LINE = 5_000_000  # characters, outside JSON
-MAX_PROGRAM = 2_000_000  # characters of Python or AMPL
 MAX_TOKENS = 2_000_000  # words and signs of a program; a run of numbers counts as one
 MAX_VALUES = 4_000_000  # cells of a table, or values in JSON
 MAX_FIELDS = 1000  # columns

@@ -16,14 +16,16 @@ from .tokens import AMPL, Token, tokens_of
 
 COMMENT_SIGN = "#"
 COMPUTED = "is worked out or changed by the program, which is not run. Write out its values, once."
-_CUT_OFF = "has no closing bracket or semicolon. It may be cut off."
+CUT_OFF = "has no closing bracket or semicolon. It may be cut off."
 _UNEVEN = "is not one value for each job, and may change the problem. Mend it, or remove it."
 _CONSTANTS = {"true": True, "false": False, "null": None, "none": None, "nothing": None, "nil": None}
 _CONTAINER = re.compile(
-    r"(\w+\.)*((as|int|double)?(array|list)(of)?|tuple|(ordered|multi)?dict|(data)?frame|series|c|of|float)",
+    r"(\w+\.)*((as|int|double)?(array|list)+(of)?|tuple|(ordered|multi)?dict|(data)?frame|series|c|of|float)(<>)?",
     re.I,
 )
-_TYPE = r"(?:const|static|final|let|var|val|auto|int|long|short|double|float|unsigned|integer|real|\w+_t)\b"
+_TYPE = (
+    r"(?:const|static|final|let|var|val|auto|local|int|long|short|double|float|unsigned|integer|real|\w+_t)\b"
+)
 _DECLARED = re.compile(rf"(?:.*?\b{_TYPE}|.*?(?:>|\[\]|\}})(?= )).*?([^\W\d]\w*) ?(?:\[[^\[\]]*\] ?)*", re.S)
 _ANNOTATION = re.compile(rf"{_TYPE}|[&\[]|np\.|(?i:list|dict|tuple|sequence|vec|array|number|final)\b")
 _LABEL = re.compile(r"(?i:job|task) ?\w{1,3}|\w*\d|[A-Z]")
@@ -83,7 +85,7 @@ def _without_gams(text: str) -> str:
         if kind != "table":
             form = "set" if kind == "set" else "param"
             return start + _GAMS_ITEM.sub(
-                lambda x: f"{form} {x[1]} /*{x[2]}*/{x[3] or ''} := {x[4] or ''};", body
+                lambda x: f"{form} {x[1]} /*{x[2]}*/{x[3] or ''} := {(x[4] or '').replace('=', ' ')};", body
             )
         title, header, rows = re.split(r"(?<=\S)[ \t]*+(?=\n)", f"{body}\n.\n.\n", maxsplit=2)
         rows = rows.removesuffix("\n.\n.\n")
@@ -145,7 +147,7 @@ class _Scanner:
             elif token.kind != "\n":
                 statement.append(token)
         if self.is_ampl and statement and statement[0].value in ("param", "set"):
-            yield from (replace(entry, fault=_CUT_OFF) for entry in self._declared(statement))
+            yield from (replace(entry, fault=CUT_OFF) for entry in self._declared(statement))
         else:
             yield from self._entries(statement, nested=False)
 
@@ -157,7 +159,7 @@ class _Scanner:
     def _continues(self, statement: list[Token], following: list[Token]) -> bool:
         first = following[0]
         if first.kind in ("[", "(", "{"):
-            return statement[-1].kind in ("sign", ",", "\n", "[", "(") and not self._is_heading([first])
+            return statement[-1].kind in ("sign", ",", "\n", "[", "(", "{") and not self._is_heading([first])
         is_key = len(following) > 1 and following[1].kind == "sign"
         return first.kind == "numbers" and not is_key
 
@@ -200,7 +202,12 @@ class _Scanner:
         if not sign:
             first = next((at for at, x in enumerate(tokens) if x.kind == "\n"), len(tokens))
             words = next((at for at, x in enumerate(tokens) if x.kind != "word"), len(tokens))
-            is_typed = tokens[-1].kind == "{" and _DECLARED.fullmatch(self.source(tokens[:-1])[:200])
+            is_typed = tokens[-1].kind in "({" and bool(_DECLARED.fullmatch(self.source(tokens[:-1])[:200]))
+            if (
+                is_typed and tokens[-1].kind == "("
+            ):  # a function, or a constructor as in "vector<int> w(6, 1)"
+                is_typed = any(x.kind == "numbers" for x in tokens[-1].value)
+                tokens = [*tokens[:-1], tokens[-1]._replace(kind="code", value="()")] if is_typed else tokens
             is_list = words < len(tokens) and tokens[words].kind not in ("numbers", "\n")
             cut = first if self._is_heading(tokens[:first]) else 0 if is_list else words
             cut = len(tokens) - 1 if is_typed else cut
@@ -211,7 +218,7 @@ class _Scanner:
         value = _one_value(self._rows(tokens, "\n"), by_line=True)
         value = value[0] if len(value) == 1 else value
         fault = COMPUTED if sign[:1] in tuple("+-*/") or _has_code(value) else ""
-        fault = _CUT_OFF if whole[-1].kind == "unclosed" else fault
+        fault = CUT_OFF if whole[-1].kind == "unclosed" else fault
         return Entry(name, value, self.line(whole[0]), self.source(whole), sign, fault)
 
     def _rows(self, tokens: list[Token], ends: str) -> list[list[Any]]:

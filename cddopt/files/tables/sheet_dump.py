@@ -20,7 +20,7 @@ def _cell(value: Any) -> Any:
     return str(value) if isinstance(value, datetime.date | datetime.time) else value
 
 
-def _rows(sheet: Any, faults: list[tuple[int, int, str]]) -> list[list[Any]]:
+def _rows(sheet: Any, faults: list[tuple[int, int, str]], merged: list[Any]) -> list[list[Any]]:
     """Return each row that has cells, with its number in front."""
     top, left = sheet.start or (0, 0)
     margin = max([0, *(left - column for _, column, _ in faults)])
@@ -30,7 +30,6 @@ def _rows(sheet: Any, faults: list[tuple[int, int, str]]) -> list[list[Any]]:
     }
     for number, column, text in faults:
         _put(rows.setdefault(number, []), column - left, text)
-    merged = getattr(sheet, "merged_cell_ranges", None) or ()
     _fill_merged(rows, [(first, last, x - left) for (first, x), (last, _) in merged if x >= left])
     return [[number + 1, *map(_cell, rows[number])] for number in sorted(rows)]
 
@@ -86,7 +85,8 @@ def _sheets(data: bytes, wanted: str | None, max_cells: int) -> dict[str, Any]:
         max_cells -= sheet.height * sheet.width
         if max_cells < 0:
             return {"error": "cells"}
-        sheets[name] = _rows(sheet, list(faults_in(data, name)))
+        merged = list(getattr(sheet, "merged_cell_ranges", None) or ())
+        sheets[name] = _rows(sheet, list(faults_in(data, name, merged)), merged)
     return {"names": names, "sheets": sheets}
 
 

@@ -9,6 +9,7 @@ import posixpath
 import re
 import struct
 from collections.abc import Iterator
+from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -17,13 +18,14 @@ ERROR, UNCALCULATED = "#ERROR!", "#FORMULA!"
 _AGGREGATE = re.compile(r"(?:SUM|AVERAGE|COUNTA?|MIN|MAX|SUBTOTAL)\((?:\d+,)?([A-Z]+)\d+:\1(\d+)\)", re.I)
 
 
-def faults_in(data: bytes, sheet: str) -> Iterator[Fault]:
+def faults_in(data: bytes, sheet: str, merged: list[Any]) -> Iterator[Fault]:
+    """Also add to `merged` the ranges of an ods file, which the library does not report."""
     if not data.startswith(b"PK"):
         return _in_xls(data, sheet)
     archive = ZipFile(io.BytesIO(data))
     members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     if "content.xml" in members:
-        return _in_ods(archive.read(members["content.xml"]), sheet)
+        return _in_ods(archive.read(members["content.xml"]), sheet, merged)
 
     def read(path: str) -> bytes:
         return archive.read(members[posixpath.normpath(posixpath.join("/xl", path.lower()))[1:]])
@@ -34,7 +36,8 @@ def faults_in(data: bytes, sheet: str) -> Iterator[Fault]:
         return _in_xlsb(read(paths[_xlsb_sheets(read(book))[sheet]]))
     root = ElementTree.fromstring(read(book))
     links = {x["name"]: x["id"] for x in map(_attributes, root.iterfind(".//{*}sheet"))}
-    stale = any(x.get("fullCalcOnLoad") in ("1", "true") for x in root.iterfind("{*}calcPr"))
+    modes = [(x.get("fullCalcOnLoad"), x.get("calcMode")) for x in root.iterfind("{*}calcPr")]
+    stale = any(on_load in ("1", "true") or mode == "manual" for on_load, mode in modes)
     return _in_xlsx(read(paths[links[sheet]]), stale)
 
 
@@ -43,7 +46,7 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
 
 
 def _in_xlsx(xml: bytes, stale: bool) -> Iterator[Fault]:
-    """A `stale` workbook asks to be calculated on opening: its writer saved 0 where it knew no value."""
+    """A `stale` workbook is calculated only on opening or on request, so a 0 may stand for no value."""
     if not any(sign in xml for sign in (b"<f>", b"<f ", b":f>", b":f ", b'"e"', b"'e'")):
         return
     row = 0
@@ -66,8 +69,8 @@ def _in_xlsx(xml: bytes, stale: bool) -> Iterator[Fault]:
         line.clear()
 
 
-def _in_ods(xml: bytes, sheet: str) -> Iterator[Fault]:
-    if b":formula=" not in xml and b'"error"' not in xml:
+def _in_ods(xml: bytes, sheet: str, merged: list[Any]) -> Iterator[Fault]:
+    if not any(sign in xml for sign in (b":formula=", b'"error"', b"rows-spanned")):
         return
     tables = ElementTree.fromstring(xml).iterfind(".//{*}table")
     row = 0
@@ -79,6 +82,8 @@ def _in_ods(xml: bytes, sheet: str) -> Iterator[Fault]:
             is_error = any(name.endswith("value-type") and kind == "error" for name, kind in cell.items())
             if is_error or ("formula" in facts and "value-type" not in facts and not len(cell)):
                 yield from ((row, column + x, ERROR if is_error else UNCALCULATED) for x in range(width))
+            if (height := int(facts.get("number-rows-spanned", 1))) > 1:
+                merged += [((row, column + x), (row + height - 1, column + x)) for x in range(width)]
             column += width
         row += int(_attributes(line).get("number-rows-repeated", 1))
 

@@ -11,9 +11,9 @@ from typing import IO, Any, TypeVar
 
 from ...errors import InputError, quote
 from . import limits
-from .decoding import decode, parse_json
+from .decoding import decode, json_start, parse_json
 from .delimited import text_tables, without_margin
-from .literals import parse_literals
+from .notation import COMMENT_SIGN, scan
 from .numerals import is_number
 from .table import NoTableError, Table, frame_table, is_frame
 
@@ -67,9 +67,19 @@ def open_bytes(data: bytes, origin: str, stem: str, sheet: object = None) -> Doc
     text, notices = decode(data, origin)
     try:
         values = parse_json(text, origin)
+        comments = text[: json_start(text)] if values else ""
     except InputError:
-        if (values := parse_literals(text, origin)) is None:
+        if len(text) > limits.MAX_TOKENS:
             raise
+        # It may be what Python prints, or JSON with comments and trailing commas.
+        entries = scan(text, origin)
+        comments = " ".join(x.text for x in entries if x.sign == COMMENT_SIGN)
+        entries = [x for x in entries if x.sign != COMMENT_SIGN]
+        values = [x.value for x in entries]
+        if not values or any(x.name or x.fault or not isinstance(x.value, list | dict) for x in entries):
+            raise
+    if re.search(r"\d", comments):
+        notices.append(f"{origin}: skipped the comments {quote(' '.join(comments.split()), 300)}.")
     return Document(origin, stem, values, text, notices=notices)
 
 
@@ -108,10 +118,14 @@ def _up_to_the_limit(stream: IO[Any]) -> bytes:
     return bytes(data)
 
 
-def find_in(document: Document, read: Callable[[Table], Found]) -> Found:
-    """Apply `read` to the one table that has what it looks for. It raises `NoTableError` on the others."""
+def find_in(document: Document, read: Callable[[Table], Found], by_excerpt: bool = False) -> Found:
+    """Apply `read` to the one table that has what it looks for. It raises `NoTableError` on the others.
+
+    With `by_excerpt`, any fault in excerpts of a long text ends the search. That is wrong for a schedule,
+    whose excerpts lack jobs.
+    """
     if document.text is not None:
-        return _first(text_tables(document.text, document.origin, partial(_lacks, read)), read)
+        return _first(text_tables(document.text, document.origin, partial(_fault_in, read, by_excerpt)), read)
     outcomes: dict[str, Found | InputError] = {}
     for name, table in document.sheets.items():
         try:
@@ -133,14 +147,16 @@ def find_in(document: Document, read: Callable[[Table], Found]) -> Found:
     return outcome
 
 
-def _lacks(read: Callable[[Table], object], table: Table) -> bool:
-    """Words can pass for a header by chance, so any fault counts in a table without a single number."""
+def _fault_in(read: Callable[[Table], object], by_excerpt: bool, table: Table) -> str:
     try:
         _first(iter([table]), read)
     except InputError as error:
-        cells = (cell for row in table.rows for cell in row.cells)
-        return isinstance(error, NoTableError) or not any(map(is_number, cells))
-    return False
+        # Words can pass for a header by chance, so any fault counts in a table without a single number.
+        counts = [(sum(map(is_number, row.cells[:20])), len(row.cells[:20])) for row in table.rows]
+        is_prose = 2 * sum(numbers >= max(1, cells - 1) for numbers, cells in counts) < len(counts)
+        is_absent = (isinstance(error, NoTableError) and is_prose) or not any(x for x, _ in counts)
+        return str(error) if by_excerpt or is_absent else ""
+    return ""
 
 
 def _first(tables: Iterator[Table], read: Callable[[Table], Found]) -> Found:

@@ -31,13 +31,14 @@ class Row:
     number: int
     cells: list[str]  # trimmed, and never ending in an empty one
     comment: bool = False
+    remark: str = ""  # a comment that follows the cells
 
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+        return list(filter(None, self.cells))
 
 
 @dataclass(frozen=True)

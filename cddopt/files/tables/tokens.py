@@ -4,21 +4,22 @@ import re
 from typing import Any, NamedTuple
 
 from .limits import MAX_NESTING, MAX_TOKENS, check_count
-from .table import Numeral
+from .table import NoTableError, Numeral
 
 AMPL = re.compile(r"^[ \t]*+param\b[^;]{0,300}?:\s?=", re.M)
 _NUMBER = r"(?:(?<![\w)\]])[-+])?(?>\d[\d_]*(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?+[fFL]?(?!\w)"
 _TOKEN = r"""(?P<bullet>^[ \t]*+[-*]\ (?=[\w"{\[])) | [^\S\n]*+(?:
     (?P<comment>/\*(?s:.*?)(?:\*/|\Z) | (?P<quotes>"{3}|'{3})(?s:.*?)(?:(?P=quotes)|\Z)
-        | (?:%\{|\#=)\s(?s:.*?)(?:%\}|=\#|\Z) | \.\.\.[ \t]*+(?:%.*)?\n | (?:```|--\s|!\s).* | ENDING
+        | (?:%\{|\#=)\s(?s:.*?)(?:%\}|=\#|\Z) | \.\.\.[ \t]*+(?![,;\])}\d]).*\n | (?:```|--\s|!\s).* | ENDING
         | \#(?![\[<]|define\b)(?<![\]>]\#)(?!(?<=[a-z]\ \#)\d).* | (?<=[\]>])\#[ \t]*+\w.*
         | (?<![\w)\]])(?<![\w)\]]\ )(?://|%).*
         | (?<![^\W\d])(?<![^\W\d]\ )(?<!\)\ )(?<!\))(?:SLASHES|%)
           (?![ \t]*+(?:\(|\w+[(\[]|(?:\d+|\w)\ *(?:$|[^\w\s]|for\b|if\b))).*)
-  | (?P<noise>\#(?:define)? | \\\n | (?<=[\])])\.?' | \bvec! | <> | \bnew\ +(?:\w+\ ?(?:\[\])+(?=\s*\{))?
-        | (?:\[\])+\w+(?=\{))
+  | (?P<noise>\#(?:define)? | \\\n | (?<=[\])])\.?' | \bvec! | [-=*]{3,}
+        | \bnew(?:\ +\w+\ ?)?(?:\[\])+(?=\s*\{) | \bnew\ +(?=[A-Z]) | (?:\[\])+\w+(?=\{))
   | (?P<numbers>NUMBER(?:(?:[ \t]*+,[ \t]*+|[ \t]++)NUMBER(?![ \t]*+[:=]))*+)
-  | (?P<word>(?:\.(?=[^\W\d]))?\w++(?:(?:[.$']|::)[^\W\d]\w*+)*+)
+  | (?P<word>(?:\.(?=[^\W\d]))?\w++(?:(?:[.$']|::)[^\W\d]\w*+)*+(?:<>)?
+        | (?<=[,:\[])-(?=,|\]|$) | (?<=[,:]\ )-(?=,|\]|$))
   | (?P<string>"(?:[^"\\\n]|\\.)*+" | (?<!\w)'(?:[^'\\\n]|\\.)*+')
   | (?P<code>[=!<>]=|=[gleGLE]=|\.\.+|->|(?<=\d):(?=\d+(?![\w.])[ \t]*+[^,}\s]|\d+[ \t]*+$)|:: )
   | (?P<sign>:\ ?= | <- | => | [-+*/]?= | :)
@@ -39,7 +40,8 @@ def tokens_of(text: str, origin: str) -> tuple[list[Token], list[Token]]:
     """Return the tokens, and apart from them the comments."""
     pattern = _TOKEN.replace("NUMBER", _NUMBER)
     # After a number, // divides in Python. AMPL reads nothing after "end;".
-    pattern = pattern.replace("SLASHES", "//" if ";" in text else r"(?<!\d)(?<!\d\ )//")
+    slashes = "//" if ";" in text else r"(?<!\d)(?<!\d\ )// | //(?=\ ?[a-zA-Z]+\ (?!for\b|if\b)[a-z])"
+    pattern = pattern.replace("SLASHES", slashes)
     pattern = pattern.replace("ENDING", r"\bend\s*;(?s:.*)" if AMPL.search(text) else "(?!)")
     tokens: list[Token] = []
     comments = []
@@ -52,12 +54,15 @@ def tokens_of(text: str, origin: str) -> tuple[list[Token], list[Token]]:
             comments.append(Token(kind, found, start, end))
         elif kind == "open":
             outer.append((found, start, tokens))
-            check_count(origin, len(outer), MAX_NESTING, "levels of brackets")
+            if len(outer) > MAX_NESTING:
+                raise NoTableError(
+                    f"{origin} has more than {MAX_NESTING} levels of brackets, which is the limit."
+                )
             tokens = []
         elif outer and found == _CLOSERS[outer[-1][0]]:
             bracket, start, before = outer.pop()
             group = Token(bracket, tokens, start, end)
-            is_block = (not outer or outer[-1][0] == "{") and _is_block(group, before)
+            is_block = (not outer or outer[-1][0] == "{") and _is_block(group, before, bool(outer))
             stop = Token(";", ";", start, start)
             before += [stop, *tokens, stop] if is_block else [group]
             tokens = before
@@ -72,16 +77,16 @@ def tokens_of(text: str, origin: str) -> tuple[list[Token], list[Token]]:
     return tokens, comments
 
 
-def _is_block(group: Token, before: list[Token]) -> bool:
+def _is_block(group: Token, before: list[Token], is_inner: bool) -> bool:
     """Whether the brackets hold statements, as a function's body and [p=4,7] do, and are no value."""
-    last = next((token.kind for token in reversed(before) if token.kind != "\n"), ";")
+    last = next((token.kind for token in reversed(before) if token.kind != "\n"), "," if is_inner else ";")
     starts_line = not before or before[-1].kind in "\n;"
     if last in ("sign", ",") and not (starts_line and group.kind == "["):
         return False
     holds = any(token.kind == "sign" and token.value in ("=", ":=", "<-") for token in group.value)
     if group.kind == "{":
         return holds or any(token.kind == ";" for token in group.value)
-    return holds and starts_line and group.kind == "["
+    return holds and (starts_line if group.kind == "[" else last == "numbers")
 
 
 def _cells(text: str, start: int, end: int, is_bare: bool) -> list[str]:

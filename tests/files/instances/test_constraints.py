@@ -97,3 +97,12 @@ def test_wt_files_beyond_the_usual_ranges(file):
     assert read(file("170 35 60 27\n80 9 20 7\n240 62 143 35\n", "wt4.txt")).beta.tolist() == [80, 9, 20, 7]
     with pytest.raises(InputError, match="job by job"):
         read(file("17 8 24 35 9 62 6 2 43 27 7 35\n", "wt4.txt"))
+
+
+def test_a_comparison_in_a_comment_is_no_precedence(file):
+    numbered = "job,p,due,weight\n1,31,43,8\n2,29,60,7\n3,39,36,2\n"
+    for line in ("# 1 < 2", "// 1<2<3", "# rule: p <= 20", "# due <= 60, w >= 1", "% 0 < h <= 1"):
+        assert read(file(f"{line}\n{numbered}")) == read(file(f"{numbered}{line}\n")) == THREE
+    for line in ("# 2 < 1", "# job 1 < job 2", "# Precedence: 1 < 2", "# 1 -> 2", "1 < 2 required"):
+        with pytest.raises(InputError, match="precedence"):
+            read(file(f"{numbered}{line}\n"))

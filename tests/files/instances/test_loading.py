@@ -47,7 +47,7 @@ def test_json(file, text):
         (json.dumps(FIELDS | {"p": [4, True, 3]}), "not a number"),
         (json.dumps(FIELDS | {"p": [4, [7], 3]}), "not a number"),
         (json.dumps(FIELDS | {"p": []}), "no jobs"),
-        (json.dumps(FIELDS | {"release": -1}), "negative"),
+        (json.dumps(FIELDS | {"release": -2}), "negative"),
         (json.dumps(FIELDS | {"idle": "perhaps"}), "true or false"),
         (json.dumps(FIELDS | {"setup": [0, 3, 1]}), "setup times"),
         (json.dumps(FIELDS | {"setup": [[0, 1], [1, 0]]}), "setup times"),

@@ -146,13 +146,33 @@ def test_a_lone_deadline_is_the_due_date(file):
     for columns in (None, "job,p,deadline,beta", "job,p,due,beta", "deadline=deadline"):
         assert read(file(lone), columns=columns) == PLAIN
     assert read(file(with_column(lone, "Date", "Mon", "Tue", "Wed"))) == PLAIN
-    assert read(file(lone), due_date=6) == PLAIN.replace(due=6)
     for text in placed("Due date: 6", lone):
         assert read(file(text)) == PLAIN.replace(due=6, deadline=PLAIN.due)
     repeated = read(file("Due date: 12\n" + with_column(UNDATED, "deadline", 12, 12, 12)))
     assert repeated == read(file(f"Deadline: 12\n{UNDATED}")) == COMMON.replace(due=12, due_from=None)
     assert read(file(f"{UNDATED_ACROSS}due,12,12,12\nDeadline,12\n")) == repeated
     assert read({"p": [4, 7], "due": 12, "deadline": 12}).deadline.tolist() == [12, 12]
+
+
+@pytest.mark.parametrize("option", [{"due_date": 7}, {"h": 0.5}])
+def test_no_option_drops_a_deadline(file, option):
+    path = file(DOWN.replace("due", "deadline"))
+    for columns in ("job,p,deadline,beta", "deadline=deadline"):
+        assert read(path, columns=columns, **option) == PLAIN.replace(due=7, deadline=PLAIN.due)
+    for columns in ("job,p,due,beta", "due=deadline"):
+        (loaded,) = load(path, columns=columns, **option)
+        assert loaded.instance == PLAIN.replace(due=7)
+        assert any("replaces the file's due dates (9, 12, 20)" in notice for notice in loaded.notices)
+    for source in (path, file(f"Deadline: 30\n{UNDATED}", "line.txt"), {"p": [4, 7], "deadline": [9, 12]}):
+        with pytest.raises(InputError, match="may be a hard deadline"):
+            read(source, **option)
+
+
+@pytest.mark.parametrize("none", ["-1", "-1.0", "inf", "Infinity", "none", "NA", "-", ""])
+def test_ways_to_say_no_deadline(file, none):
+    assert read(file(with_column(DOWN, "deadline", none, 15, none))) == PLAIN.replace(
+        deadline=[None, 15, None]
+    )
 
 
 def test_what_says_nothing_changes_nothing(file):
@@ -183,8 +203,8 @@ def test_a_given_due_date_replaces_the_window(file):
     [
         (with_column(DOWN, "deadline", 9, 6, 30), "row 3: it takes 7, which does not fit"),
         (with_column(DOWN, "due_from", 9, 9, 21), "row 4: its due window opens at 21"),
-        (with_column(DOWN, "release", 0, -1, 0), "row 3: release date -1 is negative"),
-        (with_column(DOWN, "deadline", 9, -1, 9), "row 3: deadline -1 is negative"),
+        (with_column(DOWN, "release", 0, -2, 0), "row 3: release date -2 is negative"),
+        (with_column(DOWN, "deadline", 9, -2, 9), "row 3: deadline -2 is negative"),
         (with_column(DOWN, "deadline", 9, "soon", 9), 'row 3: deadline "soon" is not a number'),
         (with_column(DOWN, "release", 0, "2024-05-01", 0), "row 3: .* calendar date"),
         (with_column(DOWN, "Arrival rate", 1, 2, 3), "in this form.* column called release"),

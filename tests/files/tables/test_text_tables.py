@@ -230,6 +230,8 @@ def test_decimal_settles_a_number_with_two_readings(file, mark, due):
         ("1 4 2 3\n2 7 1 6\n3 3 4 2\n", BARE, "names 3 columns"),
         ("3 12\n4 2 3\n7 1 6\n3 4 2\n", BARE, "row 1 has 2"),
         ("4\n4 2 3\n7 1 6\n3 4 2\n", BARE, "number of jobs, but there are 3"),
+        ("3 12\n4 5\n7 9\n3 8\n", {"columns": "p,due"}, "may be a job, or the number of jobs"),
+        ("1 3\n4 5\n7 9\n3 8\n", {"columns": "p,due"}, "put a line with 4 above it"),
         ("4 2 3\n7 1 6\n3 4 2\n14 7 11\n", BARE, "sum of the rows above"),
         ("<html><table></table></html>", {}, "HTML"),
         (b"\x1f\x8b\x08\x00", {}, "gzip"),
@@ -271,3 +273,27 @@ def test_an_instance_column_separates_problems(file):
     path = file("instance,job,p,due\n1,A,4,5\n1,B,7,9\n2,A,3,1\n", "set.csv")
     assert [(x.instance.name, x.instance.n) for x in read_instances(path)] == [("set-k1", 2), ("set-k2", 1)]
     assert one(path, k="2").instance.p.tolist() == [3]
+
+
+LONG = 12_000  # rows, which make a text long enough to be judged by its excerpts
+LONG_BODY = "".join(f"order-{job},4,2,3,12\n" for job in range(LONG))
+
+
+@pytest.mark.parametrize(
+    ("text", "n"),
+    [
+        (f"{LONG}\n{HEADER}{LONG_BODY}", LONG),
+        (f"{HEADER}{LONG_BODY},{4 * LONG},{2 * LONG}\n", LONG),
+        ("Due dates:\n" + "12 12 12 12 12\n" * LONG + "Durations:\n" + "4 4 4 4 4\n" * LONG, 5 * LONG),
+        ("p," + "4," * 60_000 + "\ndue," + "12," * 60_000, 60_000),
+        ("p = [" + "4, " * 60_000 + "]\ndue = 12\nw = [" + "1, " * 60_000 + "]", 60_000),
+    ],
+    ids=["count", "total", "sections", "sideways", "lists"],
+)
+def test_a_fault_of_the_excerpt_alone_does_not_count(file, text, n):
+    assert one(file(text)).instance.n == n
+
+
+def test_a_late_ragged_row_is_named(file):
+    with pytest.raises(InputError, match=f'row {LONG + 2}: "9" is left over'):
+        one(file(f"{HEADER}{LONG_BODY}last,4,2,3,12,9\n"))

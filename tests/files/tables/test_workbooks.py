@@ -1,4 +1,5 @@
 import datetime
+import re
 import struct
 import zipfile
 
@@ -245,3 +246,37 @@ def test_a_row_of_errors_in_xlsb(tmp_path):
         )
     with pytest.raises(InputError, match=r"row 2: .*has an error"):
         read_instances(tmp_path / "a.xlsb", columns="p,due")
+
+
+@pytest.mark.parametrize("header", ["deadline", "hard deadline", "release", "due_from"])
+@pytest.mark.parametrize("formula", ["=A2*9", "#REF!"])
+def test_an_uncalculated_date_is_not_an_absent_one(tmp_path, header, formula):
+    rows = [[*PLAIN[0], header], [*PLAIN[1], formula], [*PLAIN[2], None]]
+    with pytest.raises(InputError, match=r"row 2: .*(formula|error)"):
+        read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))
+
+
+@pytest.mark.parametrize("mode", [b'calcMode="manual"', b'fullCalcOnLoad="1"'])
+@pytest.mark.parametrize("header", ["due", "hard deadline"])
+def test_a_saved_0_is_not_believed_unless_it_was_calculated(tmp_path, mode, header):
+    source = xlsx(tmp_path / "a.xlsx", {"Plan": [["p", header], [4, "=A2*9"], [7, "=A3*9"]]})
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as new:
+        for name in old.namelist():
+            content = re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name))
+            new.writestr(name, content.replace(b'fullCalcOnLoad="1"', mode))
+    with pytest.raises(InputError, match=r"row 2: .*formula"):
+        read_instances(tmp_path / "b.xlsx", **({} if header == "due" else {"due_date": 5}))
+
+
+def test_an_uncalculated_deadline_is_not_dropped_for_a_given_due_date(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", {"Plan": [["p", "deadline"], [4, "=A2*9"], [7, "=A3*9"]]})
+    with pytest.raises(InputError, match="formula"):
+        read_instances(path, due_date=5)
+
+
+def test_merged_cells_in_ods(tmp_path):
+    rows = [["p", "due", "deadline"], [4, 6, 30], [7, 6, None], [3, 6, None]]
+    book = opendocument.load(str(ods(tmp_path / "a.ods", {"Plan": rows})))
+    book.getElementsByType(table.TableCell)[5].setAttribute("numberrowsspanned", 3)
+    book.save(str(tmp_path / "a.ods"))
+    assert read_instances(tmp_path / "a.ods")[0].instance.deadline.tolist() == [30] * 3
