@@ -70,7 +70,7 @@ def _fields(entries: list[Entry], origin: str, options: Options) -> tuple[dict[s
         _check(entry, where, entry.name in given, bool(tables), options)
         name, value = _field(entry, where, options)
         name = "jobs" if entry.name == table and table not in ("data", "instances", "problems") else name
-        if value is None or entry.default is not None:
+        if value is None and entry.default is None:
             rest.append(entry)
         elif entry.sign in ("=", "") and (declared := re.match(r"[^=\n]*[\[(,][^=\n]*(?=[={])", entry.text)):
             rest.append(replace(entry, text=declared[0].strip()))  # such as the size in "int p[6]"
@@ -85,11 +85,15 @@ def _fields(entries: list[Entry], origin: str, options: Options) -> tuple[dict[s
     defaults = {x.name: x.default for x in entries if x.default is not None}
     data |= {name: x for name, x in defaults.items() if name not in data and options.meaning(name).role}
     check_count(origin, len(data), MAX_FIELDS, "names")
-    return _by_job(data, defaults, origin, options), rest
+    fields = _by_job(data, defaults, origin, options)
+    used = {id(cell) for x in fields.values() for cell in (x.values() if isinstance(x, dict) else [x])}
+    return fields, rest + [x for x in entries if x.default is not None and id(x.default) not in used]
 
 
 def _check(entry: Entry, where: str, is_given: bool, has_table: bool, options: Options) -> None:
     """Refuse a value that cannot be read, if the problem depends on it."""
+    if re.fullmatch(r"""(\w+)\((\w+)\) *= *\w+\(\2, *["']\1["']\)""", entry.text):
+        return  # GAMS takes a table's column
     known = options.meaning(entry.name)
     is_name = entry.sign == ":" or entry.name.isidentifier()
     if known.role in UNSUPPORTED and is_name and is_list(entry) and entry.name not in ("m", "M"):

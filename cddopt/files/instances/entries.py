@@ -36,6 +36,8 @@ def entries_of(text: str, origin: str, options: Options) -> list[Entry]:
     except NoTableError:
         return []
     entries = [_plain(x, options) for entry in _outside_code(entries, text) for x in _opened(entry, options)]
+    if not any(is_list(x) and names_times({x.name: x.value}, options) for x in entries):
+        entries = [_as_job(x, options) for x in entries]
     lists = [x for x in entries if is_list(x) and not _is_row(x) and re.search(r"\d", x.text)]
     has_rows = any(is_list(x) and _is_row(x) for x in entries)
     has_jobs = (
@@ -98,6 +100,20 @@ def _plain(entry: Entry, options: Options) -> Entry:
     if entry.sign == ":" and role in (*DATA, "job") and (words := _WORDS.fullmatch(entry.text)):
         cells = [Numeral(word) if is_whole(word) else word for word in words[1].split()]
         return replace(entry, value=cells if cells[1:] else cells[0], fault="")
+    return entry
+
+
+def _as_job(entry: Entry, options: Options) -> Entry:
+    """Beside --columns, "Job 1: 4, 3, 5" is a job's tuple, and no field."""
+    is_tuple = type(entry.value) is list and 0 <= len(options.in_order) - len(entry.value) <= 1
+    is_label = entry.sign == ":" or (entry.sign and re.fullmatch(r".*\d|[A-Z]", entry.name))
+    if (
+        is_tuple
+        and is_label
+        and is_list(entry)
+        and not (entry.fault or _is_row(entry) or is_table(entry, options))
+    ):
+        return replace(entry, name="jobs", value={entry.name: entry.value})
     return entry
 
 

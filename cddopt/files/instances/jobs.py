@@ -18,7 +18,7 @@ from .block import Block, Note, Setting
 from .constraints import stated_constraint
 from .options import DATA, OPTIONAL, SKIP, Options, unsupported
 from .roles import assign_roles, is_harmless
-from .rows import job_rows, read_cell
+from .rows import job_rows, read_column
 from .skipped import name_skipped, shown
 from .windows import is_absent, read_optional, read_ranges, settle_deadlines
 
@@ -44,7 +44,9 @@ def read_jobs(block: Block, options: Options) -> list[Jobs]:
     """Return the block's problem, or one for each value of its instance column."""
     roles = assign_roles(block, options)
     if options.due_date is not None or options.h is not None:
-        _drop_unusable_due_dates(block, roles, options)
+        if options.may_be_hard and "due" in roles and "deadline" not in roles:
+            roles["deadline"] = roles.pop("due")  # --columns calls it so, and the due date is given
+        _drop_unusable_due_dates(block, roles)
     numeric = {role: column for role, column in roles.items() if role in DATA}
     if "instance" not in roles:
         check_count(
@@ -100,9 +102,7 @@ def read_jobs(block: Block, options: Options) -> list[Jobs]:
 
 def _values(block: Block, rows: list[Row], roles: dict[str, int], notation: Notation) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {
-        role: read_optional(block, rows, role, column, notation)
-        if role in OPTIONAL
-        else [read_cell(block, row, role, column, notation) for row in rows]
+        role: (read_optional if role in OPTIONAL else read_column)(block, rows, role, column, notation)
         for role, column in roles.items()
         if role in DATA
     }
@@ -139,7 +139,7 @@ def _check_notes(block: Block, roles: dict[str, int]) -> None:
             raise InputError(f"{note.where}, {quote(note.text)}: {unsupported(kind)}")
 
 
-def _drop_unusable_due_dates(block: Block, roles: dict[str, int], options: Options) -> None:
+def _drop_unusable_due_dates(block: Block, roles: dict[str, int]) -> None:
     """Due dates that an option replaces need not be readable: they may be calendar dates, or left empty."""
     dropped = [x for x in block.settings if x.role in ("due", "h") and not is_number(x.cell)]
     block.settings = [setting for setting in block.settings if setting not in dropped]
@@ -149,7 +149,7 @@ def _drop_unusable_due_dates(block: Block, roles: dict[str, int], options: Optio
         is_unknown = (
             any(map(is_lost, cells)) and meaning(Row(0, block.header or []).at(roles["due"])).may_be_hard
         )
-        if not (any(map(is_number, cells[1:] or cells)) or options.may_be_hard or is_unknown):
+        if not (any(map(is_number, cells[1:] or cells)) or is_unknown):
             del roles["due"]
             dropped += [Setting("due", cell, "") for cell in cells if cell]
     if dropped:

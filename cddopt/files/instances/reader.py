@@ -143,7 +143,10 @@ def _instance(jobs: Jobs, name: str, options: Options, notices: list[str]) -> tu
         )
     elif options.idle is False and jobs.idle is None and not any(values["alpha"] + values.get("release", [])):
         notices.append(f"{origin} has no earliness costs, so --no-idle does not change its optimum.")
-    clean = {role: [x and without_noise(x) for x in column] for role, column in values.items()}
+    clean = {
+        role: [x if x is None or type(x) is int else without_noise(x) for x in column]
+        for role, column in values.items()
+    }
     try:
         instance = Instance(**clean, idle=idle, name=name, labels=jobs.labels)
     except InputError as error:
@@ -165,6 +168,8 @@ def _due_dates(jobs: Jobs, options: Options, notices: list[str]) -> tuple[list[E
     elif options.due_date is not None:
         date = options.due_date
     elif own is not None:
+        if min(own) == -1:
+            notices.append(f"{jobs.origin}: a due date of -1 was read as a date, so that job is always late.")
         return own, f"common due date {plain(own[0])}" if len(set(own)) == 1 else "a due date per job"
     else:
         raise InputError(

@@ -8,7 +8,7 @@ from ...errors import InputError, quote
 from ..tables.delimited import ends_in_numbers
 from ..tables.headers import is_average, is_total
 from ..tables.limits import MAX_NOTES, check_count
-from ..tables.numerals import Notation, is_lost, is_number
+from ..tables.numerals import Notation, is_lost, is_number, is_whole
 from ..tables.table import Row
 from .block import Block, Setting
 from .constraints import topic
@@ -26,6 +26,13 @@ def read_cell(block: Block, row: Row, role: str, column: int, notation: Notation
         fault = "not positive" if role == "p" else "negative"
         raise InputError(f"{block.where(row, column)}: {DATA[role]} {plain(value)} is {fault}.")
     return value
+
+
+def read_column(block: Block, rows: list[Row], role: str, column: int, notation: Notation) -> list[Exact]:
+    cells = [row.at(column) for row in rows]
+    if all(map(is_whole, cells)) and (role != "p" or all(map(int, cells))):  # by far the commonest
+        return list(map(int, cells))
+    return [read_cell(block, row, role, column, notation) for row in rows]
 
 
 def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Row]:

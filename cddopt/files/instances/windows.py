@@ -12,6 +12,7 @@ from .options import DATA, Options
 from .rows import read_cell
 
 _ABSENT = re.compile(r"[-\u2013\u2014]*|none|null|nan|n/?a", re.I)
+_MINUS_ONE = {"-1", "-1.0", "-1,0", "\u22121"}  # no release date or deadline can be negative
 _ENDLESS = re.compile(r"\+?((\w+\.)?(\w+_)?inf(inity)?|\u221e|int_max|\w+\.max_?(value|size)|maxint)", re.I)
 
 
@@ -48,7 +49,7 @@ def settle_deadlines(block: Block, rows: list[Row], roles: dict[str, int], optio
 
 def is_absent(role: str, cell: str) -> bool:
     """Whether the cell says that a job has no release date, deadline or due window."""
-    is_marker = role != "due_from" and cell in ("-1", "-1.0", "-1,0")  # no such date can be negative
+    is_marker = role != "due_from" and cell in _MINUS_ONE
     return is_marker or bool(_ABSENT.fullmatch(cell) or (role == "deadline" and _ENDLESS.fullmatch(cell)))
 
 
@@ -66,7 +67,9 @@ def read_optional(
         block.notices.append(
             f"{block.where(empty[0], column)}: the {DATA[role]} is empty{more}, which means none."
         )
-    if marked := next((x for x in rows if x.at(column)[:2] == "-1" and is_absent(role, x.at(column))), None):
+    if marked := next(
+        (x for x in rows if x.at(column) in _MINUS_ONE and is_absent(role, x.at(column))), None
+    ):
         block.notices.append(
             f"{block.where(marked, column)}: -1 was read as no {DATA[role]}, here and below."
         )

@@ -25,6 +25,7 @@ _RULE = re.compile(
 )
 _REMARK = re.compile(r'(?<=[0-9])[ \t]++(#|//) [^,;\t|"#/]*+$')
 _RUN_OF_NUMBERS = re.compile(r"(?=.*[\s,;|])(?=.*\d)[\d\s.,;|]+")
+_DIGIT = re.compile(r"\d")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 
@@ -124,8 +125,13 @@ def _rows(lines: list[str], way: str) -> list[Row]:
         records = [(number, cut(_REMARK.sub("", line))) for number, line in enumerate(lines, 1)]
         if way == WORDS:
             budget = HEAD_CELLS // 10
-            for _, words in records[: 10 * HEAD_ROWS]:
-                if budget > 0 and not _is_entry(words):
+            for number, words in records[: 10 * HEAD_ROWS]:
+                # Only words with numbers beside or below them can be names.
+                if (
+                    budget > 0
+                    and not _is_entry(words)
+                    and any(map(_DIGIT.search, lines[number - 1 : number + 20]))
+                ):
                     budget -= len(words[:60])
                     words[:] = _with_names_joined(words)
     rows = []

@@ -8,6 +8,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ...errors import InputError, quote
@@ -79,14 +80,15 @@ def scan(text: str, origin: str) -> list[Entry]:
 def _without_gams(text: str) -> str:
     """Give GAMS's declarations AMPL's punctuation, on the same lines."""
 
+    def item(kind: str, match: re.Match[str]) -> str:
+        name, words, space, values = match.groups("")
+        return f"{kind} {name}{words.strip() and f' /*{words}*/'}{space} := {values.replace('=', ' ')};"
+
     def declaration(match: re.Match[str]) -> str:
         kind, body = match[1].lower(), match[2]
         start = "\n" * text.count("\n", match.start(), match.start(2))
         if kind != "table":
-            form = "set" if kind == "set" else "param"
-            return start + _GAMS_ITEM.sub(
-                lambda x: f"{form} {x[1]} /*{x[2]}*/{x[3] or ''} := {(x[4] or '').replace('=', ' ')};", body
-            )
+            return start + _GAMS_ITEM.sub(partial(item, "set" if kind == "set" else "param"), body)
         title, header, rows = re.split(r"(?<=\S)[ \t]*+(?=\n)", f"{body}\n.\n.\n", maxsplit=2)
         rows = rows.removesuffix("\n.\n.\n")
         # A blank cell would move the cells after it.
@@ -195,7 +197,10 @@ class _Scanner:
             if tokens[cut - 1].value[-1].isdigit():
                 break
             cut -= 1
-        return max(0, last if after_value and not cut else cut + (cut < last and tokens[cut].kind == ","))
+        if after_value and not cut:  # only the words can tell where the value ends
+            starts = range(max(0, last - 4), last)
+            return next((at for at in starts if meaning(self.source(tokens[at:])).role), max(0, last))
+        return max(0, cut + (cut < last and tokens[cut].kind == ","))
 
     def _entry(self, head: list[Token], sign: str, tokens: list[Token]) -> Entry:
         whole = [*head, *tokens] or [Token("word", "", 0, 0)]
@@ -280,7 +285,14 @@ class _Scanner:
             cell for x in head for cell in (x.value if x.kind == "numbers" else [str(x.value).strip("'\"")])
         ]
         at = words.index("default") if "default" in words[:-1] else len(words)
-        default, words = [*words[at + 1 :], None][0], words[:at] + words[at + 2 :]
+        is_formula = any(x.kind == "code" for x in head) and words[at + 2 : at + 3] in (
+            ["*"],
+            ["/"],
+            ["+"],
+            ["-"],
+        )
+        default = " ".join(words[at + 1 :]) if is_formula else [*words[at + 1 :], None][0]
+        words = words[:at] + words[at + 2 :]
         entry = Entry(
             [*words, ""][0].strip(":"), [], self.line(tokens[0]), self.source(tokens), ":=", "", default
         )

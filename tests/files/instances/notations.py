@@ -116,6 +116,8 @@ NAMED = [
     "Jobs: 3\n\n" + jobs("Job: @L\np: @p\nw: @w\nd: @d\n") + "\nOptimal cost: 33\n",
     jobs("p: @p\nw: @w\nd: @d\n"),
     jobs("Job @k: p=@p, w=@w, d=@d\n"),
+    jobs("Job @j: processing time = @p, weight = @w, due date = @d\n"),
+    "Table t(j,*)\n  p w d\n" + jobs("j@j @p @w @d\n") + ";\np(j) = t(j,'p');\nw(j) = t(j,'w');\n",
     jobs("J@j p=@p w=@w d=@d\n"),
     jobs("id=@j; duration=@p; weight=@w; due date=@d\n"),
     jobs("Job @j (p=@p, w=@w, d=@d)\n"),
@@ -137,6 +139,9 @@ TUPLES = [
     "x = [4, 7, 3]\ny = [3, 6, 2]\nz = [5, 9, 8]\n",
 ]
 LABELLED = [
+    jobs("Job @j: @p, @w, @d\n"),
+    jobs("J@j: (@p, @w, @d)\n"),
+    jobs("job@j = [@p, @w, @d]\n"),
     "jobs = {" + jobs(" <@j, @p, @w, @d>,") + "};",
     "n = 3;\nJobs = {\n" + jobs('  <"@L" @p @w @d> // job\n') + "};",
     "tuple Job { key int id; int p; int w; int d; }\n{Job} jobs = {" + jobs("<@j,@p,@w,@d>") + "};",

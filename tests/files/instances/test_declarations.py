@@ -18,6 +18,8 @@ def test_named_values(file, text):
 @pytest.mark.parametrize("text", TUPLES + LABELLED, ids=range(len(TUPLES + LABELLED)))
 def test_tuples_need_columns(file, text):
     assert read(file(text), columns="job," * (text in LABELLED) + "p,beta,due") == THREE
+    if text in LABELLED and "<" not in text and "new Job" not in text:  # the labels are keys
+        assert read(file(text), columns="p,beta,due") == THREE
     with pytest.raises(InputError, match="--columns"):
         read(file(text))
 
@@ -42,6 +44,7 @@ def test_tuples_need_columns(file, text):
         ("param p := 1 4 2 7 3 3;\nparam d default 12;\nparam w default 2 := ;", {"due": 12, "beta": 2}),
         ("p: 4 7 3\nw: $3 $6 $2\nd: 5 9 8\nr: - 2 -\n", {"release": [0, 2, 0]}),
         ("p: 4 7 3\nw: 3 6 0.5\nd: 1,200 1,500 8\n", {"beta": [3, 6, 0.5], "due": [1200, 1500, 8]}),
+        (jobs("Job @j: release date=@k, p=@p, w=@w, d=@d\n"), {"release": [0, 1, 2]}),
         ("# 1 < 2\n# rule: p <= 20, w >= 1, due <= 30\n" + LISTS, {}),
     ],
 )
@@ -67,6 +70,7 @@ def test_several_problems(file, heading):
         (LISTS.replace("[3, 6, 2]", "ones(1, 3)"), "worked out"),
         (LISTS.replace("[3, 6, 2]", "weights"), "not a number"),
         (LISTS + "vector<int> release(3, 1);\n", "worked out"),
+        ("param w{j in J} default 2*p[j];\nparam: p d := 1 4 5 2 7 9;", "not a number"),
         (LISTS[:-3], "cut off"),
         (LISTS + LISTS.replace("4", "5"), "given twice"),
         (LISTS + "0 1 2\n", "left over"),

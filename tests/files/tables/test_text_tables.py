@@ -256,6 +256,8 @@ def test_refusals_name_the_cause(file, text, options, cause):
         ('p,due\n4,"1,250"\n', {}, "thousands separator"),
         ("2 12\n4 5\n7 9\n", {"columns": "p,due"}, "row 1 was read as a job"),
         ("p,due,release\n4,5,2\n", {"columns": "p,due,-"}, "release dates play no part"),
+        ("p,due\n4,-1\n", {}, "-1 was read as a date"),
+        ("p,due,deadline\n4,5,-1\n", {}, "-1 was read as no deadline"),
         ("p,due,idle\n4,5,no\n", {"idle": True}, "overrides"),
     ],
 )
