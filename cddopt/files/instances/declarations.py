@@ -34,6 +34,9 @@ def declared_problems(entries: list[Entry], origin: str, options: Options) -> li
         # In a program, an assignment in a comment is one that was switched off.
         is_plain = not any(x.fault or re.search(r"[(\n]", x.text) for x in own if x.sign != COMMENT_SIGN)
         free = {"due", "h", *(MATTERS if is_plain else ())} - {options.meaning(x).role for x in fields}
+        if is_plain and isinstance(fields.get("name"), str):  # plain lists are called after their file
+            del fields["name"]
+            rest += [x for x in own if x.name == "name"]
         beside = Block(Table(origin, [], row_word="line"), None, [])
         for entry in sorted(rest, key=lambda entry: entry.line):
             row = Row(entry.line, [" ".join(entry.text.split())], comment=True)

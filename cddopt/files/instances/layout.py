@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import islice, zip_longest
 
 from ...errors import InputError, quote
 from ...instance import MAX_JOBS
@@ -187,8 +188,9 @@ def _sideways(table: Table, options: Options, named: bool) -> Block:
             f"{table.origin}: --columns was taken to name the rows, with one job per column."
         )
     block.lines = [row.number for row in lines]
-    for column in range(int(has_names), max(len(row.cells) for row in lines)):
-        cells = [row.at(column) for row in lines]
+    columns = enumerate(zip_longest(*(row.cells for row in lines), fillvalue=""))
+    for column, values in islice(columns, has_names, None):
+        cells = list(values)
         while cells and not cells[-1]:
             cells.pop()
         if cells:

@@ -8,6 +8,9 @@ from .table import NoTableError, Numeral
 
 AMPL = re.compile(r"^[ \t]*+param\b[^;]{0,300}?:\s?=", re.M)
 _NUMBER = r"(?:(?<![\w)\]])[-+])?(?>\d[\d_]*(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?+[fFL]?(?!\w)"
+# The first kind that matches wins. Three marks have a second use, which what is around them must rule out:
+# "#" in OPL's #[ ]# and in "Job #1", "%" and "//" between operands, and "<" as a comparison.
+# Noise changes no value: a transpose, "new int[]", a ruled line. Code is what only running would evaluate.
 _TOKEN = r"""(?P<bullet>^[ \t]*+[-*]\ (?=[\w"{\[])) | [^\S\n]*+(?:
     (?P<comment>/\*(?s:.*?)(?:\*/|\Z) | (?P<quotes>"{3}|'{3})(?s:.*?)(?:(?P=quotes)|\Z)
         | (?:%\{|\#=)\s(?s:.*?)(?:%\}|=\#|\Z) | \.\.\.[ \t]*+(?![,;\])}\d]).*\n | (?:```|--\s|!\s).* | ENDING

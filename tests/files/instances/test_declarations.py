@@ -92,3 +92,7 @@ def test_several_problems(file, heading):
 def test_refusals(file, text, cause):
     with pytest.raises(InputError, match=cause):
         read(file(text))
+
+
+def test_plain_lists_are_called_after_their_file(file):
+    assert read(file(f"name = 'plan'\n{LISTS}", "may.txt")).name == "may"
