@@ -4,12 +4,14 @@ import errno
 import json
 import logging
 import secrets
+import socket
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import psutil
 from filelock import FileLock, SoftFileLease, Timeout
 
 from ...core.decimals import FLOAT_DIGITS, to_json
@@ -104,21 +106,31 @@ def locked(path: Path) -> Iterator[Callable[[], bool]]:
             if path.is_dir():
                 raise InputError(f"{path} is a folder. A campaign is a file, such as runs.jsonl.")
             path.parent.mkdir(parents=True, exist_ok=True)
+            has_flock = True
             try:
                 lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0, fallback_to_soft=False)
                 stack.enter_context(lock)
             except OSError as error:
                 if error.errno not in _NO_FLOCK:
                     raise
-            lease = _leased(path)
+                has_flock = False
+            lease = _leased(path, has_flock)
             stack.callback(lease.release)
         yield lambda: _holds(lease)
 
 
-def _leased(path: Path) -> SoftFileLease:
+def _leased(path: Path, has_flock: bool = False) -> SoftFileLease:
     """Lock by a file that its holder keeps touching, so that a killed job's expires."""
     marker = path.with_name(f".{path.name}.lease")
     lease = SoftFileLease(marker, lease_duration=_LEASE_SECONDS, heartbeat_interval=_LEASE_SECONDS / 6)
+    # A job that was killed on this machine needs no wait. `flock` lets only one process see to that.
+    if (
+        has_flock
+        and (owner := lease.owner)
+        and owner.hostname == socket.gethostname()
+        and not psutil.pid_exists(owner.pid)
+    ):
+        lease.force_break()
     try:
         lease.acquire(timeout=0.2)
     except Timeout:

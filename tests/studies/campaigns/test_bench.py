@@ -163,7 +163,7 @@ def test_a_line_cut_anywhere_is_mended(here):
             assert list(map(json.loads, path.read_bytes().splitlines())) == [*kept, json.loads(whole[2])]
 
 
-def test_resuming_after_a_kill_loses_and_repeats_nothing(here, start, wait_for, lines):
+def test_resuming_after_a_kill_loses_and_repeats_nothing(here, start, wait_for, lines, caplog):
     path = here / "campaign.jsonl"
     process = start("cddopt", "bench", FOUR, "--method", "own.py:slow", "--seeds", "10", "--workers", "1")
     wait_for(lambda: path.exists() and path.read_text().count("\n") >= 3)
@@ -175,7 +175,9 @@ def test_resuming_after_a_kill_loses_and_repeats_nothing(here, start, wait_for, 
     wait_for(lambda: all(map(ended, [process, *workers])))
     path.write_bytes(path.read_bytes()[:-20])
     kept = path.read_text().splitlines()[:-1]
+    process.wait()
     assert bench(FOUR, "own.py:slow", seeds=10).made == 40 - len(kept)
+    assert "Waiting" not in caplog.text
     assert path.read_text().splitlines()[: len(kept)] == kept
     assert len({(run["instance"], run["seed"]) for run in lines()}) == len(lines()) == 40
 
