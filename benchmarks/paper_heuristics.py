@@ -7,13 +7,14 @@ import numpy as np
 from harness import fastest, show
 
 import cddopt
+from cddopt.core.jit import lean
 from cddopt.core.problem import Ints, Problem
-from cddopt.engine.methods import COMMON, METHODS
+from cddopt.engine.methods import METHODS
 from cddopt.families import expand, generate
 from cddopt.heuristics.liao.neighbours import neighbour
 from cddopt.heuristics.sequence import Sequence, new_sequence, price
-from cddopt.heuristics.sequence_moves import NOBODY, Move, lean
-from cddopt.heuristics.vshape import Trial, VShape, commit, flip, new_shape, take_sides, undo
+from cddopt.heuristics.sequence_moves import NOBODY, Move
+from cddopt.heuristics.vshape import Flips, VShape, commit, flip, new_shape, take_sides, undo
 
 MOVES, RECOMPUTATIONS = 1_000_000, 20_000
 # The largest instances of each paper, and every how many of them are run.
@@ -50,7 +51,7 @@ def price_adjacent_swaps(sequence: Sequence, positions: Ints) -> int:
 
 
 @lean
-def price_side_changes(shape: VShape, current: Trial, early: Ints, tardy: Ints, swap: bool) -> int:
+def price_side_changes(shape: VShape, current: Flips, early: Ints, tardy: Ints, swap: bool) -> int:
     total = 0
     for move in range(len(early)):
         trial = flip(shape, current, shape.order[early[move]])
@@ -62,7 +63,7 @@ def price_side_changes(shape: VShape, current: Trial, early: Ints, tardy: Ints, 
 
 
 @lean
-def price_repaired_swaps(shape: VShape, current: Trial, early: Ints, tardy: Ints, loose: bool) -> int:
+def price_repaired_swaps(shape: VShape, current: Flips, early: Ints, tardy: Ints, loose: bool) -> int:
     total = 0
     for move in range(len(early)):
         trial, _, cost = neighbour(shape, current, Move(True, early[move], tardy[move]), loose, loose)
@@ -135,7 +136,7 @@ def halting() -> None:
     tardiness, idle = cddopt.Instance(p, due // 2, 0, 1), cddopt.Instance(p, due, alpha, beta)
     for paper in ("james", "almeida", "saravanan", "liao", "islam"):
         for method in methods_of(paper):
-            instance = common if METHODS[method].accepts == COMMON else tardiness if method == "nbr" else idle
+            instance = next(x for x in (idle, common, tardiness) if METHODS[method].takes(x.scaled))
             seconds = cddopt.solve(instance, method, time_limit=limit).seconds
             show(f"{method}, past a limit of {limit} s", max(0, seconds - limit), "s", at_most=0.6)
 

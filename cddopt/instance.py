@@ -14,17 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .core.decimals import Exact, Number, common_unit, exact, plain, to_json
-from .core.problem import (
-    NO_DEADLINE,
-    Problem,
-    Windows,
-    has_common_due_date,
-    has_common_due_window,
-    is_total_tardiness,
-    window_features,
-    windows_of,
-    with_windows,
-)
+from .core.features import has_common_due_date, has_common_due_window, is_total_tardiness, window_features
+from .core.problem import NO_DEADLINE, Problem, Windows, windows_of, with_windows
 from .errors import InputError, quote
 
 MAX_JOBS = 100_000

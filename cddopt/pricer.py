@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .core import clock
 from .core.decimals import FLOAT_DIGITS, Number, plain
-from .core.problem import NO_SCHEDULE, cost_ceiling, has_hard_windows
+from .core.features import has_hard_windows
+from .core.problem import NO_SCHEDULE, cost_ceiling
 from .errors import InputError, quote
 from .instance import Instance
 from .schedule import checked_order

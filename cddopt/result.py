@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .core.decimals import Number, gap_percent
-from .core.problem import is_total_tardiness
+from .core.features import is_total_tardiness
 from .instance import Instance
 from .schedule import Schedule
 

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from .core.decimals import Exact, Number, exact, plain
-from .core.problem import NO_DEADLINE, Ints, best_ends, earliest_ends, first_fault
+from .core.jobs import Terms, cost_at, terms_of
+from .core.orders import best_ends, earliest_ends, first_fault
+from .core.problem import NO_DEADLINE, Ints
 from .errors import InfeasibleError, InputError, quote
 from .instance import MAX_JOBS, Instance
 
@@ -52,13 +54,7 @@ class Schedule:
     @cached_property
     def exact_cost(self) -> Exact:
         """The cost as an int or a Fraction."""
-        problem = self.instance.scaled
-        due, alpha, beta = problem.due.tolist(), problem.alpha.tolist(), problem.beta.tolist()
-        due_from = due if problem.windows is None else problem.windows.due_from.tolist()
-        return self.instance.cost_unit * sum(
-            beta[job] * (end - due[job]) if end > due[job] else alpha[job] * max(0, due_from[job] - end)
-            for job, end in zip(self.order, self._ends, strict=True)
-        )
+        return self.instance.cost_unit * cost_at(*_in_exact_numbers(self)).sum()
 
     @property
     def cost(self) -> Number:
@@ -88,6 +84,19 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.instance.name}: {len(self)} jobs, cost {self.cost}>"
+
+
+def _in_exact_numbers(schedule: Schedule) -> tuple[Terms, Any]:
+    """Return the jobs and their scaled ends by position, as Python's numbers, which cannot overflow."""
+    terms = terms_of(schedule.instance.scaled, np.array(schedule.order))
+    return Terms._make(column.astype(object) for column in terms), np.array(schedule._ends, dtype=object)
+
+
+def deviations(schedule: Schedule) -> tuple[Any, Any, Any]:
+    """Return each job's exact earliness, tardiness and cost, by position."""
+    (jobs, ends), instance = _in_exact_numbers(schedule), schedule.instance
+    early, late = (np.maximum(way, 0) * instance.time_unit for way in (jobs.due_from - ends, ends - jobs.due))
+    return early, late, cost_at(jobs, ends) * instance.cost_unit
 
 
 def checked_order(instance: Instance, order: Any) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import lean
 from cddopt.core.problem import Ints
 
 Random = NDArray[np.uint64]
@@ -13,7 +13,7 @@ def new_random(seed: int) -> Random:
     return np.array([seed], dtype=np.uint64)
 
 
-@kernel
+@lean
 def _bits(random: Random) -> np.uint64:
     random[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = random[0]
@@ -22,19 +22,19 @@ def _bits(random: Random) -> np.uint64:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-@kernel
+@lean
 def below(random: Random, limit: int) -> int:
     """Draw an integer from 0 to limit − 1, for 0 < limit < 2³²."""
     return np.int64(((_bits(random) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))  # type: ignore
 
 
-@kernel
+@lean
 def uniform(random: Random) -> float:
     """Draw a number from [0, 1)."""
     return np.float64(_bits(random) >> np.uint64(11)) / 2.0**53
 
 
-@kernel
+@lean
 def shuffle(random: Random, values: Ints) -> None:
     for last in range(len(values) - 1, 0, -1):
         other = below(random, last + 1)

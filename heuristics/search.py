@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel, solving_time
+from cddopt.core.jit import halted, lean, solving_time
 from cddopt.core.problem import Floats, Ints
 from cddopt.core.task import Task
 
@@ -53,35 +53,35 @@ def searching(task: Task, default_iterations: int = UNLIMITED) -> Iterator[Searc
         task.offer(search.best)
 
 
-@kernel
+@lean
 def running(search: Search) -> bool:
     """Whether another iteration may begin."""
     return search.counters[_ITERATION] < search.counters[_LIMIT] and not halted(search.halt)
 
 
-@kernel
+@lean
 def tick(search: Search) -> None:
     """Count one iteration."""
     search.counters[_ITERATION] += 1
 
 
-@kernel
+@lean
 def count_moves(search: Search, moves: int) -> None:
     """Count priced moves. Call it once for a whole loop, which then stays as fast as without it."""
     search.counters[_MOVES] += moves
 
 
-@kernel
+@lean
 def iteration(search: Search) -> int:
     return search.counters[_ITERATION]
 
 
-@kernel
+@lean
 def best_cost(search: Search) -> int:
     return search.counters[_COST]
 
 
-@kernel
+@lean
 def keep(search: Search, order: Ints, cost: int) -> bool:
     """Remember `order` if it is the cheapest so far, and say whether it was. Keep the start first."""
     if cost >= search.counters[_COST]:

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.problem import Ints, Problem, has_common_due_date, may_wait
+from cddopt.core.features import has_common_due_date, may_wait
+from cddopt.core.jit import inlined, lean
+from cddopt.core.jobs import Records, Terms, cost_at, job_records
+from cddopt.core.problem import NO_DEADLINE, Ints, Problem
+from cddopt.core.timing import BREAKPOINT, time_order
 
 from .search import Search, keep
-from .sequence_moves import Move, inlined, job_at, lean, rearrange
-from .sequence_timing import timed_cost
+from .sequence_moves import Move, job_at, rearrange
 
 _LENGTH, _ALPHA, _BETA, _WEIGHT, _ALPHA_END, _BETA_END = range(6)
 _COST, _DELAY, _BALANCE, _SPLIT = range(4)
@@ -25,7 +28,8 @@ class Sequence(NamedTuple):
     order: Ints
     sums: Ints  # over the first k jobs, run from time 0: p, α, β, α + β, α·end and β·end
     state: Ints  # the cost, the start, how many jobs it takes for α + β to reach Σβ, and how many are early
-    heap: Ints
+    jobs: Records
+    heap: Records
 
 
 def new_sequence(problem: Problem, order: Ints) -> Sequence:
@@ -36,7 +40,8 @@ def new_sequence(problem: Problem, order: Ints) -> Sequence:
         np.empty(n, dtype=np.int64),
         np.zeros((n + 1, 6), dtype=np.int64),
         np.zeros(4, dtype=np.int64),
-        np.empty((n, 2), dtype=np.int64),
+        job_records(problem),
+        np.empty(2 * n, dtype=BREAKPOINT),
     )
     load(sequence, np.ascontiguousarray(order, dtype=np.int64))
     return sequence
@@ -60,8 +65,7 @@ def keep_current(search: Search, sequence: Sequence) -> bool:
 
 @inlined
 def _job_cost(problem: Problem, job: int, end: int) -> int:
-    lateness = end - problem.due[job]
-    return max(problem.beta[job] * lateness, -problem.alpha[job] * lateness)
+    return cost_at(Terms(problem.due[job], problem.due[job], problem.alpha[job], problem.beta[job]), end)
 
 
 @lean
@@ -89,7 +93,7 @@ def load(sequence: Sequence, order: Ints) -> None:
         state[_SPLIT] = _first_reaching(sums[:, _LENGTH], 1, n + 1, date + 1, state[_SPLIT]) - 1
         state[_COST] = _piece_cost(sums, 0, state[_SPLIT], n, date)
     elif problem.idle:
-        state[_COST] = timed_cost(problem, order, Move(True, 0, 0), sequence.heap)
+        state[_COST] = time_order(sequence.jobs, order, NO_DEADLINE, sequence.heap, None)
     else:
         state[_COST] = 0
         for position in range(n):
@@ -141,6 +145,14 @@ def _price_by_pieces(sums: Ints, state: Ints, date: int, idle: bool, move: Move)
     return cost
 
 
+@lean
+def _timed_cost(jobs: Records, order: Ints, move: Move, heap: Records) -> int:
+    rearrange(order, move)
+    cost = time_order(jobs, order, NO_DEADLINE, heap, None)
+    rearrange(order, Move(move.swap, move.target, move.origin))
+    return cost
+
+
 @inlined
 def price(sequence: Sequence, move: Move) -> int:
     """Return what the order would cost after `move`, whose origin and target differ."""
@@ -150,7 +162,7 @@ def price(sequence: Sequence, move: Move) -> int:
         if high - low > _SHORT_MOVE or low < state[_BALANCE] <= high + 1:
             return _price_by_pieces(sums, state, problem.due[0], problem.idle, move)
     elif problem.idle:
-        return timed_cost(problem, order, move, sequence.heap)
+        return _timed_cost(sequence.jobs, order, move, sequence.heap)
     cost, old_end = state[_COST], state[_DELAY] + sums[low, _LENGTH]
     new_end = old_end
     for position in range(low, high + 1):

@@ -2,13 +2,8 @@
 
 from typing import NamedTuple
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import inlined, lean
 from cddopt.core.problem import Ints
-
-# The searches allocate nothing, and counting references to their bundles of arrays would cost more than
-# pricing a move does.
-lean = kernel(_nrt=False)
-inlined = kernel(_nrt=False, forceinline=True)
 
 NOBODY = -1
 NEVER = 2**63 - 1

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted
-from cddopt.core.problem import Ints, Problem, best_ends, by_falling_ratio, may_wait
+from cddopt.core.features import may_wait
+from cddopt.core.jit import halted, inlined, lean
+from cddopt.core.orders import best_ends
+from cddopt.core.problem import Ints, Problem, by_falling_ratio
 
-from .sequence_moves import NOBODY, Move, inlined, job_at, lean
+from .sequence_moves import NOBODY, Move, job_at
 
 EARLY, TARDY = 0, 1
 
@@ -31,7 +33,7 @@ class VShape(NamedTuple):
     halt: Ints
 
 
-class Trial(NamedTuple):
+class Flips(NamedTuple):
     """The totals after some flips. It holds until `undo` goes back beyond it, or until `commit`."""
 
     cost: int  # if the last early job ends at the due date
@@ -69,7 +71,7 @@ def take_sides(shape: VShape, problem: Problem, order: Ints) -> int:
 
 
 @lean
-def commit(shape: VShape, straddler: int) -> Trial:
+def commit(shape: VShape, straddler: int) -> Flips:
     """Lay the sides out in `order`, with `straddler` first of the tardy jobs, and start afresh from them."""
     p, n = shape.p, len(shape.p)
     boundary = length = early_weight = tardy_weight = own = 0
@@ -99,11 +101,11 @@ def commit(shape: VShape, straddler: int) -> Trial:
         for position in range(boundary + shape.nearer[TARDY, straddler], boundary, -1):
             shape.order[position] = shape.order[position - 1]
         shape.order[boundary] = straddler
-    return Trial(shared + own, length, early_weight, tardy_weight, 0, boundary)
+    return Flips(shared + own, length, early_weight, tardy_weight, 0, boundary)
 
 
 @inlined
-def _links(shape: VShape, trial: Trial, job: int) -> tuple[int, int]:
+def _links(shape: VShape, trial: Flips, job: int) -> tuple[int, int]:
     """Return what `job` costs, or would cost, among the trial's early jobs and among its tardy ones."""
     p, alpha, beta = shape.p[job], shape.weights[EARLY, job], shape.weights[TARDY, job]
     early, tardy = shape.link[EARLY, job], shape.link[TARDY, job] + beta * p
@@ -116,13 +118,13 @@ def _links(shape: VShape, trial: Trial, job: int) -> tuple[int, int]:
 
 
 @inlined
-def flip(shape: VShape, trial: Trial, job: int) -> Trial:
+def flip(shape: VShape, trial: Flips, job: int) -> Flips:
     """Move `job` to the other side."""
     early, tardy = _links(shape, trial, job)
     sign = 2 * shape.side[job] - 1
     shape.side[job] ^= 1
     shape.log[trial.flips, 0], shape.log[trial.flips, 1] = job, sign
-    return Trial(
+    return Flips(
         trial.cost + sign * (early - tardy),
         trial.length + sign * shape.p[job],
         trial.early_weight + sign * shape.weights[EARLY, job],
@@ -133,14 +135,14 @@ def flip(shape: VShape, trial: Trial, job: int) -> Trial:
 
 
 @inlined
-def undo(shape: VShape, trial: Trial, earlier: Trial) -> None:
+def undo(shape: VShape, trial: Flips, earlier: Flips) -> None:
     """Take back the flips that led from `earlier` to `trial`."""
     for entry in range(earlier.flips, trial.flips):
         shape.side[shape.log[entry, 0]] ^= 1
 
 
 @inlined
-def schedule_cost(shape: VShape, trial: Trial, straddler: int) -> int:
+def schedule_cost(shape: VShape, trial: Flips, straddler: int) -> int:
     """Return the trial's cost. With a straddler, or if the machine may not wait, it starts at 0."""
     if straddler == NOBODY and shape.may_wait:
         return trial.cost
@@ -159,7 +161,7 @@ def _is_nearer(shape: VShape, side: int, job: int, other: int) -> bool:
 
 
 @inlined
-def nearest(shape: VShape, trial: Trial, side: int) -> int:
+def nearest(shape: VShape, trial: Flips, side: int) -> int:
     """Return the job that the V puts next to the due date on `side`, or NOBODY."""
     best, step = NOBODY, 2 * side - 1
     position = trial.boundary - 1 + side
@@ -179,7 +181,7 @@ def nearest(shape: VShape, trial: Trial, side: int) -> int:
 
 
 @inlined
-def shed(shape: VShape, trial: Trial, row: Ints, move: Move, count: int, limit: int) -> tuple[Trial, int]:
+def shed(shape: VShape, trial: Flips, row: Ints, move: Move, count: int, limit: int) -> tuple[Flips, int]:
     """Shorten the early part, the first `count` of `row` after `move`, to the due date and to `limit`.
 
     Numbers in `row` from n upward are dummies. After a halt, here and in `fill`, the trial is unfinished.
@@ -193,7 +195,7 @@ def shed(shape: VShape, trial: Trial, row: Ints, move: Move, count: int, limit: 
 
 
 @inlined
-def fill(shape: VShape, trial: Trial, row: Ints, move: Move, count: int, limit: int) -> tuple[Trial, int]:
+def fill(shape: VShape, trial: Flips, row: Ints, move: Move, count: int, limit: int) -> tuple[Flips, int]:
     """Lengthen the early part as far as the due date and `limit` allow. Also return the straddler."""
     while trial.length < shape.due and count < limit and not halted(shape.halt):
         job = job_at(row, move, count)

@@ -5,14 +5,20 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import NO_PARAMETERS, NoParameters, parameter
 from cddopt.core.task import Task
 
-from .timeindexed.network import Network, checked_network, safe_horizon, schedule_columns, textbook_network
-from .timeindexed.paths import Halted
+from .timeindexed.network import (
+    FlowNetwork,
+    checked_network,
+    safe_horizon,
+    schedule_columns,
+    textbook_network,
+)
 from .timeindexed.reduction import check_pricing
 from .timeindexed.rounding import offer_roundings, polish
-from .timeindexed.sifting import Progress, sift
+from .timeindexed.sifting import Estimate, sift
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ def solve(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
     polish(task, share=0.5)
 
 
-def _progress(task: Task, network: Network) -> Iterator[Progress]:
+def _progress(task: Task, network: FlowNetwork) -> Iterator[Estimate]:
     check_pricing(network, "Use a coarser time unit, or `cddopt solve --method auto`.")
     with suppress(Halted):
         for progress in sift(task, network, schedule_columns(network, task.incumbent())):

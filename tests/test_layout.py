@@ -1,11 +1,14 @@
 """The arrows of docs/reference/architecture.md point one way, and the wheel holds every package."""
 
+import ast
 import os
+import re
 import shutil
 import site
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -105,3 +108,25 @@ def test_every_public_name_loads_and_is_documented():
         assert callable(getattr(cddopt, name))
         assert getattr(cddopt, name).__doc__
         assert f"`{name}" in manual
+
+
+def definitions(kind):
+    for folder in FOLDERS:
+        for path in (ROOT / folder).rglob("*.py"):
+            yield from (node for node in ast.parse(path.read_bytes()).body if isinstance(node, kind))
+
+
+def test_no_kernel_has_more_than_ten_arguments():
+    counts = {
+        node.name: len(node.args.args)
+        for node in definitions(ast.FunctionDef)
+        if any(re.match("kernel|lean|inner|inlined", ast.unparse(mark)) for mark in node.decorator_list)
+    }
+    assert len(counts) > 100
+    assert not {name for name, count in counts.items() if count > 10}
+
+
+def test_a_class_name_means_one_thing():
+    counts = Counter(node.name for node in definitions(ast.ClassDef))
+    # Each method has its own parameters, and a private name stays within its file.
+    assert not {name for name, count in counts.items() if count > 1 and not re.match("_|.*Parameters", name)}

@@ -12,7 +12,8 @@ import pytest
 import cddopt
 from cddopt import InputError, Instance, Pricer, Schedule
 from cddopt.core.decimals import plain
-from cddopt.core.problem import NO_SCHEDULE, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_SCHEDULE
 
 THREE = Instance([4, 7, 3], 6, [2, 1, 4], [3, 6, 2])
 

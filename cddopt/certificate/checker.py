@@ -56,7 +56,7 @@ class UnreadableError(ValueError):
     """The input is no certificate, or is beyond the checker's limits."""
 
 
-class Jobs(NamedTuple):
+class StatedJobs(NamedTuple):
     """An instance: first in the certificate's own numbers, and then in whole units."""
 
     p: list[Any]
@@ -176,7 +176,7 @@ def text(value: Exact) -> str:
     return f"{Context(prec=500).divide(value.numerator, value.denominator):f}"
 
 
-def read_instance(instance: Any, version: int = 2) -> Jobs:
+def read_instance(instance: Any, version: int = 2) -> StatedJobs:
     n = len(field(instance, "p", list))
     if n > MAX_JOBS:
         raise UnreadableError(f"it has more than the limit of {MAX_JOBS:,} jobs")
@@ -194,7 +194,7 @@ def read_instance(instance: Any, version: int = 2) -> Jobs:
         what, signed = f"a value of {key}", version > 1 and key in ("due", "due_from")
         return [None if x is None and key == "deadline" else number(x, what, signed) for x in values]
 
-    jobs = Jobs._make([*map(column, Jobs._fields[:-1]), field(instance, "idle", bool)])
+    jobs = StatedJobs._make([*map(column, StatedJobs._fields[:-1]), field(instance, "idle", bool)])
     if n == 0 or 0 in jobs.p:
         raise CertificateError("the instance needs at least one job, and positive processing times")
     for p, _, _, due, due_from, release, deadline in zip(*jobs[:-1], strict=True):
@@ -213,7 +213,7 @@ def read_labels(instance: Any, n: int) -> dict[int | str, int]:
 # The schedule
 
 
-def schedule_cost(rows: list[Any], waiting: dict[int | str, int], jobs: Jobs) -> Exact:
+def schedule_cost(rows: list[Any], waiting: dict[int | str, int], jobs: StatedJobs) -> Exact:
     """Return the cost of rows in running order, which must use up the `waiting` jobs."""
     cost: Exact = 0
     free: Exact = 0
@@ -242,7 +242,7 @@ def schedule_cost(rows: list[Any], waiting: dict[int | str, int], jobs: Jobs) ->
 # The bound
 
 
-def derive_bound(proof: Any, jobs: Jobs, claimed: Exact) -> Exact:
+def derive_bound(proof: Any, jobs: StatedJobs, claimed: Exact) -> Exact:
     """Return the lower bound that a proof establishes. One of kind "network" only confirms the `claimed`."""
     kind = field(proof, "kind", str)
     if kind not in PROOF_FIELDS:
@@ -255,7 +255,7 @@ def derive_bound(proof: Any, jobs: Jobs, claimed: Exact) -> Exact:
     if not 1 <= scale <= 2**40:
         raise CertificateError("the scale is not between 1 and 2^40")
     units = (time_unit, weight_unit, weight_unit, time_unit, time_unit, time_unit, time_unit)
-    jobs = Jobs._make([*map(whole, jobs[:-1], units), jobs.waits])
+    jobs = StatedJobs._make([*map(whole, jobs[:-1], units), jobs.waits])
     span = max(jobs.due + jobs.release) - min(0, *jobs.due_from) + sum(jobs.p)
     if span * max(1, sum(map(max, jobs.alpha, jobs.beta))) > 10**17:
         raise UnreadableError("a cost could exceed the limit of 10^17 units")
@@ -281,7 +281,7 @@ def whole(values: list[Any], unit: Exact) -> list[Any]:
     return [None if value is None else value // unit for value in values]
 
 
-def shorten(jobs: Jobs) -> tuple[Jobs, int]:
+def shorten(jobs: StatedJobs) -> tuple[StatedJobs, int]:
     """Return the jobs with all dates near 0, and a fixed cost. With that added, they cost no more."""
     total, fixed = sum(jobs.p), 0
     # Waiting can only pay for a release date, or against an earliness cost.
@@ -305,7 +305,7 @@ def shorten(jobs: Jobs) -> tuple[Jobs, int]:
         cut += max(0, date - before - 2 * total)
         moved[date] = date - cut
     dates = ([moved[date] for date in column] for column in (due, due_from, jobs.release, deadline))
-    return Jobs._make([jobs.p, jobs.alpha, jobs.beta, *dates, waits]), fixed
+    return StatedJobs._make([jobs.p, jobs.alpha, jobs.beta, *dates, waits]), fixed
 
 
 def affordable(p: list[int], times: int, proof: Any, arcs: int = 0) -> bool:
@@ -337,7 +337,7 @@ def read_prices(parent: Any, n: int, key: str = "prices") -> list[int]:
 SIDES = "EWST"  # in the order of time: early, within the window, straddling its end, tardy
 
 
-def sides_bound(jobs: Jobs, proof: Any, scale: int) -> int:
+def sides_bound(jobs: StatedJobs, proof: Any, scale: int) -> int:
     """Return the least bound, times `scale`, over the leaves of all trees."""
     shared = len(set(jobs.due)) == len(set(jobs.due_from)) == 1
     if not shared or any(jobs.release) or min(jobs.deadline) < unbound(jobs):
@@ -370,7 +370,7 @@ def sides_bound(jobs: Jobs, proof: Any, scale: int) -> int:
     return min(bounds)
 
 
-def unbound(jobs: Jobs) -> int:
+def unbound(jobs: StatedJobs) -> int:
     """Return the least deadline that holds no job back."""
     return sum(jobs.p) + (max(jobs.due_from) if jobs.waits else 0)
 
@@ -381,7 +381,7 @@ def by_falling_ratio(weights: list[int], p: list[int]) -> list[int]:
     return sorted(range(len(p)), key=lambda job: rank[weights[job], p[job]])
 
 
-def leaves(jobs: Jobs, nodes: list[Any], sides: str) -> Iterator[tuple[list[str], list[int]]]:
+def leaves(jobs: StatedJobs, nodes: list[Any], sides: str) -> Iterator[tuple[list[str], list[int]]]:
     """Walk a tree in preorder. Yield the sides that each job may take in a leaf, and the leaf's prices."""
     data = list(zip(jobs.p, jobs.alpha, jobs.beta, strict=True))
     cases = [[sides] * len(data)]
@@ -411,7 +411,7 @@ def leaves(jobs: Jobs, nodes: list[Any], sides: str) -> Iterator[tuple[list[str]
 
 
 def cheapest_chain(
-    jobs: Jobs,
+    jobs: StatedJobs,
     steps: list[tuple[int, str]],
     anchors: dict[str, int],
     way: int,
@@ -470,10 +470,10 @@ class Labels(NamedTuple):
         return np.where(self.last[time] == job, self.second[time], self.best[time])
 
 
-class Timeline:
+class ProofTimeline:
     """The nodes: pairs of a job and its end time. Job number n is one unit of waiting."""
 
-    def __init__(self, jobs: Jobs, scale: int) -> None:
+    def __init__(self, jobs: StatedJobs, scale: int) -> None:
         self.n, self.horizon, self.waits, self.scale = len(jobs.p), jobs.horizon, jobs.waits, scale
         waiting = (1, 0, 0, 0, 0, 0, jobs.horizon if jobs.waits else 0)
         columns = (
@@ -539,9 +539,9 @@ class Timeline:
         return True
 
 
-def path_bound(jobs: Jobs, proof: Any, scale: int) -> int:
+def path_bound(jobs: StatedJobs, proof: Any, scale: int) -> int:
     """Return Σ prices + the cheapest path through time that never uses one job twice in a row."""
-    timeline, prices = Timeline(jobs, scale), read_prices(proof, len(jobs.p))
+    timeline, prices = ProofTimeline(jobs, scale), read_prices(proof, len(jobs.p))
     # A path gains less than 2^61 in prices and one job costs at most 2^61, so no sum reaches 2^63.
     timeline.set_prices(prices, room=2**61)
     return sum(prices) + int(timeline.sweep().best[-1])
@@ -559,9 +559,9 @@ class ProofNetwork(NamedTuple):
     head: Any
 
 
-def rules_out(jobs: Jobs, proof: Any, scale: int, most: int) -> bool:
+def rules_out(jobs: StatedJobs, proof: Any, scale: int, most: int) -> bool:
     """Whether the proof's steps delete every schedule that costs at most `most`."""
-    n, timeline, network, limit = len(jobs.p), Timeline(jobs, scale), None, 0
+    n, timeline, network, limit = len(jobs.p), ProofTimeline(jobs, scale), None, 0
     order = field(proof, "order", list)
     if any(type(job) is not int for job in order) or sorted(order) != list(range(1, n + 1)):
         raise CertificateError("the proof's order does not list each job's number once")
@@ -607,7 +607,7 @@ def read_steps(proof: Any, n: int) -> list[tuple[str, Any]]:
     return steps
 
 
-def join(timeline: Timeline, rank: Table, limit: int, allow: Callable[[int], None]) -> ProofNetwork:
+def join(timeline: ProofTimeline, rank: Table, limit: int, allow: Callable[[int], None]) -> ProofNetwork:
     """Join the nodes that are left by arcs, but not where the limit or the swap rule forbids it."""
     assert timeline.deleted is not None
     n, p, everyone, after = timeline.n, timeline.p, timeline.everyone, timeline.sweep(backward=True)

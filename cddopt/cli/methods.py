@@ -38,7 +38,13 @@ def methods(names: tuple[str, ...], as_json: bool) -> None:
     else:
         for info in found:
             print_fields(
-                {"method": info.name, "does": info.summary, "source": info.source, "accepts": info.accepts}
+                {
+                    "method": info.name,
+                    "does": info.summary,
+                    "source": info.source,
+                    "accepts": info.accepts,
+                    "features": ", ".join(info.features),
+                }
             )
             if info.parameters:
                 say()

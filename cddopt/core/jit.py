@@ -1,6 +1,7 @@
 """Numba kernels with a safe cache, and their view of the clock and the stop signal."""
 
 import ctypes
+import gc
 import getpass
 import hashlib
 import logging
@@ -8,6 +9,7 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -16,38 +18,77 @@ from typing import Any, TypeVar, overload
 
 import llvmlite.binding
 import numba
-import numpy.ma  # noqa: F401 (Numba would import it during the first call of a kernel, on the clock)
+import numpy as np
+import numpy.ma  # Numba would import it during the first call of a kernel, on the clock.
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
-from . import clock
+from . import clock, jobs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _cache_faults: list[Exception] = []
+compile_listeners: list[Callable[[str], None]] = []
+"""Each hears the name of a kernel's module, as that kernel is about to be compiled into the cache."""
 
 
-@overload
-def kernel(function: Function, /) -> Function: ...
-@overload
-def kernel(**options: Any) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, **options: Any) -> Any:
-    """Compile a function on first use, and cache it. It runs without the GIL. Options go to `numba.njit`.
+# NUMBA_DISABLE_JIT is for debugging a user's own functions. Our kernels rely on wrapping and unsigned
+# arithmetic, so they could give false bounds if they were interpreted.
+_INTERPRETED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
-    Division by zero is not checked, as in NumPy.
-    """
-    if function is None:
-        return lambda function: kernel(function, **options)
-    options = {"nogil": True, "error_model": "numpy", **_shortcuts(), **options}
-    compiled = numba.njit(**options)(function)
-    root = _cache_root()
-    if root is not None and compiled is not function and not _cache_faults:
-        try:
-            from .kernel_cache import attach
 
-            attach(compiled, root / _source_key(function.__module__), _give_up_cache)
-        except Exception as error:  # Internals can change in any way.
-            _give_up_cache(error)
-    return compiled
+class Halted(Exception):
+    """The task was halted in the middle of a pass, which therefore proves nothing."""
+
+
+def check_halt(halt: Any) -> None:
+    """Call this after a kernel that polls `halt`, and before believing it."""
+    if halt[0]:
+        raise Halted
+
+
+class _Decorator:
+    """Compiles a function on first use, and caches it. Called with options of `numba.njit`, it adds them."""
+
+    def __init__(self, **options: Any) -> None:
+        self._options = options
+
+    @overload
+    def __call__(self, function: Function, /) -> Function: ...
+    @overload
+    def __call__(self, /, **options: Any) -> "_Decorator": ...
+    def __call__(self, function: Any = None, /, **options: Any) -> Any:
+        if function is None:
+            return _Decorator(**self._options | options)
+        numba.config.DISABLE_JIT, setting = 0, numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+        options = self._options | _shortcuts()
+        compiled = numba.njit(**options)(function)
+        numba.config.DISABLE_JIT = setting  # type: ignore[attr-defined]
+        root = _cache_root()
+        if root is not None and not _cache_faults:
+            try:
+                from .kernel_cache import attach
+
+                attach(compiled, root / _source_key(function.__module__), _give_up_cache)
+            except Exception as error:  # Internals can change in any way.
+                _give_up_cache(error)
+        return compiled
+
+
+kernel = _Decorator(nogil=True, error_model="numpy")
+"""A kernel runs without the GIL. Division by zero is not checked, as in NumPy."""
+lean = kernel(_nrt=False)
+"""A kernel that allocates nothing. It counts no references, so it runs and compiles faster."""
+inlined = lean(forceinline=True)
+inner = lean(no_cpython_wrapper=True)
+"""A lean kernel that only kernels may call. It compiles sooner without an entry for Python."""
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Numba compiles a kernel once more for each literal or type of integer, unless it goes through this."""
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+"""Spares an index Numba's test for counting from the end."""
+
+for _function in (jobs.cost_at, jobs.slope_at, jobs.fits):
+    register_jitable(_nrt=False, forceinline=True)(_function)
 
 
 def _give_up_cache(error: Exception) -> None:
@@ -135,17 +176,38 @@ def _watch_compiler() -> None:
     """Stop the clock while Numba compiles or loads a kernel, and tell the user why they are waiting."""
     from numba.core import event
 
-    class PauseClock(event.Listener):
+    lock = threading.Lock()
+
+    class Pause(event.Listener):
+        """Collecting garbage too waits, since it would take a tenth of the time."""
+
+        depth, collects = 0, False
+
         def on_start(self, event: Any) -> None:
             clock.pause()
+            with lock:
+                if self.depth == 0:
+                    self.collects = gc.isenabled()
+                    gc.disable()
+                    numba.config.DISABLE_JIT = 0  # type: ignore[attr-defined]
+                self.depth += 1
 
         def on_end(self, event: Any) -> None:
+            with lock:
+                self.depth -= 1
+                if self.depth == 0:
+                    numba.config.DISABLE_JIT = _INTERPRETED  # type: ignore[attr-defined]
+                    if self.collects:
+                        gc.enable()
             clock.resume()
 
     class Announce(event.Listener):
         def on_start(self, event: Any) -> None:
             with suppress(AttributeError, KeyError, TypeError):
-                if event.data["dispatcher"].py_func.__module__.startswith("cddopt.") and not _cache_faults:
+                module = event.data["dispatcher"].py_func.__module__
+                if module.startswith("cddopt.") and not _cache_faults:
+                    for listener in compile_listeners.copy() if _cache_root() else ():
+                        listener(module)
                     logging.getLogger("cddopt.compiling").info(
                         "Compiling this method's kernels; later runs reuse them."
                     )
@@ -154,7 +216,7 @@ def _watch_compiler() -> None:
             pass
 
     # Numba holds its compiler lock both to compile and to load from the cache.
-    event.register("numba:compiler_lock", PauseClock())
+    event.register("numba:compiler_lock", Pause())
     event.register("numba:compile", Announce())
 
 

@@ -1,8 +1,7 @@
-"""An instance in whole numbers, as methods and kernels see it, and the best timing of a job order."""
+"""An instance in whole numbers, as methods and kernels see it."""
 
-import heapq
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,58 +48,6 @@ def with_windows(problem: Problem, windows: Windows) -> Problem:
     release, deadline, due_from = windows
     say = release.any() or (deadline < NO_DEADLINE).any() or (due_from != problem.due.clip(0)).any()
     return problem._replace(windows=windows if say else None)
-
-
-def window_features(problem: Problem) -> list[str]:
-    """Name what the problem has beyond plain due dates."""
-    release, deadline, due_from = windows_of(problem)
-    features = {
-        "release dates": release > 0,
-        "deadlines": deadline < NO_DEADLINE,
-        "due windows": due_from < problem.due,
-        "negative due dates": problem.due < 0,
-    }
-    return [name for name, jobs in features.items() if jobs.any()]
-
-
-def has_common_due_date(problem: Problem) -> bool:
-    return problem.windows is None and bool((problem.due == problem.due[0]).all())
-
-
-def has_common_due_window(problem: Problem) -> bool:
-    """Whether all jobs share a due window or a due date, and have no release dates or deadlines."""
-    release, deadline, due_from = windows_of(problem)
-    shared = (problem.due == problem.due[0]).all() and (due_from == due_from[0]).all()
-    return bool(shared and not release.any() and (deadline == NO_DEADLINE).all())
-
-
-def may_wait(problem: Problem) -> bool:
-    """Whether idle time is allowed and can pay: for a release date, or against an earliness cost."""
-    released = problem.windows is not None and problem.windows.release.any()
-    return problem.idle and bool(released or problem.alpha.any())
-
-
-def has_hard_windows(problem: Problem) -> bool:
-    """Whether an order can be infeasible: by a deadline, or by a release date that nobody may wait for."""
-    if problem.windows is None:
-        return False
-    release, deadline, _ = problem.windows
-    return bool((deadline < NO_DEADLINE).any() or (release.any() and not problem.idle))
-
-
-def is_total_tardiness(problem: Problem) -> bool:
-    plain = problem.windows is None and not problem.alpha.any()
-    return plain and bool((problem.beta == problem.beta[0]).all())
-
-
-def job_costs(problem: Problem, jobs: Any, ends: Any) -> Ints:
-    """Return what each job costs at its end time, allowed or not. The arguments broadcast."""
-    due_from = problem.due if problem.windows is None else problem.windows.due_from
-    early, late = (
-        problem.alpha[jobs] * (due_from[jobs] - ends),
-        problem.beta[jobs] * (ends - problem.due[jobs]),
-    )
-    return np.maximum(np.maximum(early, late), 0)
 
 
 def by_falling_ratio(weights: Ints, p: Ints) -> Ints:
@@ -162,69 +109,3 @@ def compact(problem: Problem) -> tuple[Problem, int]:
     windows = Windows(moved(release), moved(deadline), moved(due_from))
     free = not release.any() and (deadline == last).all() and (due == due_from).all()
     return compacted if free else compacted._replace(windows=windows), fixed
-
-
-def earliest_ends(problem: Problem, order: Ints) -> Ints:
-    """Return the completion times, by position, if each job starts as soon as it may."""
-    ends = np.cumsum(problem.p[order])
-    if problem.windows is None or not problem.idle:
-        return ends
-    return ends + np.maximum.accumulate(problem.windows.release[order] + problem.p[order] - ends)
-
-
-def first_fault(problem: Problem, order: Ints) -> int | None:
-    """Return the first position whose job no timing of this order keeps within its window, if any."""
-    if problem.windows is None:
-        return None
-    ends, (release, deadline, _) = earliest_ends(problem, order), problem.windows
-    faults = (ends > deadline[order]) | (ends - problem.p[order] < release[order])
-    return int(faults.argmax()) if faults.any() else None
-
-
-def best_ends(problem: Problem, order: Ints) -> Ints:
-    """Return the cheapest completion times, by position, for the jobs in this order, if it has no fault."""
-    if not problem.idle or not problem.alpha.any():
-        return earliest_ends(problem, order)
-    ends, alpha, beta = np.cumsum(problem.p[order]), problem.alpha[order], problem.beta[order]
-    if has_common_due_date(problem):
-        # Starting sooner stops paying at the first job where the α so far outweigh the β still to come.
-        on_time = np.searchsorted(np.cumsum(alpha + beta), beta.sum())
-        return ends + max(0, problem.due[0] - ends[on_time])
-    _, deadline, due_from = windows_of(problem)
-    most = np.minimum.accumulate((deadline[order] - ends)[::-1])[::-1]
-    opens, closes = (np.minimum(dates[order] - ends, most).clip(0) for dates in (due_from, problem.due))
-    delays = np.maximum(_free_delays(opens, closes, alpha, beta), earliest_ends(problem, order) - ends)
-    return ends + np.minimum.accumulate(delays[::-1])[::-1]
-
-
-def _free_delays(opens: Ints, closes: Ints, alpha: Ints, beta: Ints) -> Ints:
-    """Return each job's best delay if no job followed it, given the delays at which it costs nothing.
-
-    The cheapest cost of the jobs so far, as a function of the greatest delay allowed, is convex and
-    falling. The heap holds its breakpoints, latest first, and `changes` their changes of slope.
-    """
-    breakpoints = [0]  # negated; the one at 0 is never used up, which keeps delays non-negative
-    changes = {0: int(beta.sum()) + 1}
-    best = []
-    columns = ((-opens).tolist(), (-closes).tolist(), alpha.tolist(), beta.tolist())
-    for first, last, early, late in zip(*columns, strict=True):
-        if first not in changes:
-            changes[first] = 0
-            heapq.heappush(breakpoints, first)
-        if last not in changes:
-            changes[last] = 0
-            heapq.heappush(breakpoints, last)
-        changes[first] += early
-        changes[last] += late
-        while changes[breakpoints[0]] <= late:
-            late -= changes.pop(heapq.heappop(breakpoints))
-        changes[breakpoints[0]] -= late
-        best.append(-breakpoints[0])
-    return np.array(best, dtype=np.int64)
-
-
-def order_cost(problem: Problem, order: Ints) -> int:
-    """Return the cost of a job order at its best timing, or NO_SCHEDULE."""
-    if first_fault(problem, order) is not None:
-        return NO_SCHEDULE
-    return int(job_costs(problem, order, best_ends(problem, order)).sum())

@@ -15,7 +15,8 @@ from typing import Any, Literal
 import numpy as np
 
 from . import clock
-from .problem import NO_SCHEDULE, Ints, Problem, compact, order_cost
+from .orders import order_cost
+from .problem import NO_SCHEDULE, Ints, Problem, compact
 
 Trust = Literal["certificate", "search", "solver"]
 Improver = Callable[[Problem, Ints, int, int, Ints], Ints]

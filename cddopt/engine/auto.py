@@ -1,53 +1,67 @@
 """The method `auto`: the best exact method for the class, and what to try if that cannot take it."""
 
 import math
+from typing import NamedTuple
 
-from ..core.problem import Problem, has_common_due_window, is_total_tardiness
 from ..errors import TooLargeError
-from .methods import METHODS, PATH_BOUND
+from ..instance import Instance
+from .methods import METHODS, PATH_BOUND, Method
 from .turns import Run
 
 _FEW_JOBS, _MANY_JOBS = 22, 150
-_QUICK_JOBS = 200
 _LONG_HORIZON, _LONG_FOR_MANY = 200_000, 10**7
+
+
+class Turn(NamedTuple):
+    """A method, and how `auto` runs it."""
+
+    method: Method
+    indexes_time: bool = True
+    share: float = 1.0  # of the time left
+    # A long warm start only delays the proof of a method that finds schedules as it needs them.
+    kicks: int | None = None  # of the warm start, if not its own choice
+    cold_up_to: int = 0  # so many jobs need none at all
+
+
+_SIDES = Turn(METHODS["lagrangian"])
+_NETWORK = Turn(METHODS["ssdp"], kicks=0)
+_SETS = Turn(METHODS["subsets"], indexes_time=False)
 # An unfinished decomposition has only a weak bound, so some time is kept back for a better one.
-_SHARES = {"decomposition": 0.85}
+_DECOMPOSITION = Turn(METHODS["decomposition"], indexes_time=False, share=0.85, cold_up_to=200)
 
 
-def plan(problem: Problem) -> list[str]:
+def plan(instance: Instance) -> list[Turn]:
     """Return the exact methods to try, in turn."""
-    if is_total_tardiness(problem) and not has_common_due_window(problem):
-        return ["decomposition", "ssdp"]
+    _NETWORK.method.check(instance)  # No other takes more.
+    problem = instance.scaled
     n, steps = len(problem.p), int(problem.p.sum())
-    # The work of `subsets` does not grow with the horizon, as that of the others does.
-    if has_common_due_window(problem):
-        by_class = "lagrangian"
-        too_long = n <= _FEW_JOBS and steps // math.gcd(*problem.p.tolist()) > _LONG_HORIZON
+    if _SIDES.method.takes(problem):
+        first, too_long = _SIDES, n <= _FEW_JOBS and steps // math.gcd(*problem.p.tolist()) > _LONG_HORIZON
+    elif _DECOMPOSITION.method.takes(problem):
+        return [_DECOMPOSITION, _NETWORK]
     else:
-        by_class, too_long = "ssdp", steps > (_LONG_HORIZON if n <= _MANY_JOBS else _LONG_FOR_MANY)
-    return ["subsets", by_class] if too_long else [by_class, "subsets"]
+        first, too_long = _NETWORK, steps > (_LONG_HORIZON if n <= _MANY_JOBS else _LONG_FOR_MANY)
+    return [turn for turn in ([_SETS, first] if too_long else [first, _SETS]) if turn.method.takes(problem)]
 
 
-def solve_by_class(run: Run, kicks: int | None) -> str:
+def solve_by_class(run: Run, turns: list[Turn], kicks: int | None) -> str:
     """Run exact methods until the gap is closed or time is up. Return the name of the last that ran."""
-    names, used, refused = plan(run.instance.scaled), None, False
-    # `ssdp` and `decomposition` find schedules as they need them: a long warm start only delays a proof.
-    quick = kicks is None and run.instance.n <= _QUICK_JOBS
-    if not (quick and names[0] == "decomposition"):
-        run.warm_start(0 if kicks is None and names[0] == "ssdp" else kicks)
-    for name in names:
+    used, refused, last_resort = None, False, METHODS["ils"]
+    if kicks is not None or run.instance.n > turns[0].cold_up_to:
+        run.warm_start(turns[0].kicks if kicks is None else kicks)
+    for turn in turns:
         try:
-            run.turn(METHODS[name].location, share=_SHARES.get(name, 1.0))
+            run.turn(turn.method.location, share=turn.share)
         except TooLargeError:
-            refused |= name != "subsets"
+            refused |= turn.indexes_time
             continue
-        used = name
+        used = turn.method.name
         if run.closed or run.out_of_time:
-            return name
+            return used
     if refused:
         run.turn(PATH_BOUND, share=0.5)
         run.task().note("The horizon is too long to index, so the bound comes from a coarser relaxation.")
     elif not run.findings.notes:
         run.task().note(f"{used} could not close the gap within its limits.")
-    run.turn(METHODS["ils"].location, share=0.2)
-    return used or "ils"
+    run.turn(last_resort.location, share=0.2)
+    return used or last_resort.name

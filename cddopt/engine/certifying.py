@@ -30,7 +30,7 @@ class Verdict:
         "undecided" (neither is known); or "infeasible" (the schedule breaks the rule in `reason`).
         If the instance has no schedule, every value is impossible.
     claimed
-        The claimed cost. None if the schedule is infeasible.
+        The claimed cost. None for a schedule that is infeasible.
     lower_bound, gap_percent
         The best bound, or the LP value if that was asked for, and 100·(claimed − bound)/bound.
     best_known

@@ -16,7 +16,7 @@ from ..core.decimals import Number, exact
 from ..errors import InfeasibleError, InputError, quote
 from ..files.claims.choice import FLAG
 from ..files.claims.naming import Target
-from ..files.claims.reader import Claim, read_claims
+from ..files.claims.reader import ClaimedValue, read_claims
 from ..files.instances.loading import load, read_all
 from ..files.instances.reader import Loaded
 from ..files.schedules.listing import Listing
@@ -79,7 +79,7 @@ def _is_benchmark(source: Any) -> bool:
     return isinstance(source, str) and bool(families.expand(source))
 
 
-def instances_of(claims: Sequence[Claim], options: Mapping[str, Any]) -> dict[Target, Instance]:
+def instances_of(claims: Sequence[ClaimedValue], options: Mapping[str, Any]) -> dict[Target, Instance]:
     """Read the instance of each claim, and each file only once."""
     files: dict[Target, list[Loaded]] = {}
     instances: dict[Target, Instance] = {}
@@ -102,7 +102,9 @@ def instances_of(claims: Sequence[Claim], options: Mapping[str, Any]) -> dict[Ta
     return instances
 
 
-def instances_among(claims: Sequence[Claim], given: list[Instance], source: Any) -> dict[Target, Instance]:
+def instances_among(
+    claims: Sequence[ClaimedValue], given: list[Instance], source: Any
+) -> dict[Target, Instance]:
     """Find each claim's instance among those that were read from `source`. Warn of claims about others."""
     instances: dict[Target, Instance] = {}
     for target, claim in {claim.target: claim for claim in reversed(claims)}.items():
@@ -147,26 +149,26 @@ def _is_about(target: Target, instance: Instance, source: Any) -> bool:
     return not target.source or bool(re.fullmatch(re.escape(named) + picks, instance.name.lower()))
 
 
-def schedule_of(claim: Claim, names: JobNames) -> Schedule:
+def schedule_of(claim: ClaimedValue, names: JobNames) -> Schedule:
     """Return the job order beside a claim, at its best timing."""
     return from_text(Listing("its job order", names), claim.order or "").loaded().schedule
 
 
 def judge_claims(
-    claims: Sequence[Claim], instances: Mapping[Target, Instance], goal: Goal
-) -> Iterator[tuple[Claim, Verdict]]:
+    claims: Sequence[ClaimedValue], instances: Mapping[Target, Instance], goal: Goal
+) -> Iterator[tuple[ClaimedValue, Verdict]]:
     """Yield the claims about these instances with their verdicts, but for columns that hold no costs."""
     claims = [claim for claim in claims if claim.target in instances]
     references: dict[int, tuple[Bound | None, Result]] = {}
     names = cache(lambda target: JobNames(instances[target]))
 
-    def reference(claim: Claim) -> tuple[Bound | None, Result]:
+    def reference(claim: ClaimedValue) -> tuple[Bound | None, Result]:
         instance = instances[claim.target]
         if id(instance) not in references:
             references[id(instance)] = reference_for(instance, None, goal)
         return references[id(instance)]
 
-    columns: dict[str | None, dict[Target, list[Claim]]] = {}
+    columns: dict[str | None, dict[Target, list[ClaimedValue]]] = {}
     for claim in claims:
         columns.setdefault(claim.doubtful, {}).setdefault(claim.target, []).append(claim)
     # A table that names its instances is one of results, so its only column is judged whatever its size.
@@ -194,7 +196,7 @@ def judge_claims(
             yield claim, replace(_verdict(claim, names(claim.target), reference(claim)), source=claim.source)
 
 
-def _verdict(claim: Claim, names: JobNames, reference: tuple[Bound | None, Result]) -> Verdict:
+def _verdict(claim: ClaimedValue, names: JobNames, reference: tuple[Bound | None, Result]) -> Verdict:
     """Judge the value, and say what is wrong with a job order beside it."""
     verdict = judge(claim.value, None, *reference)
     if claim.order is None or verdict.reason:

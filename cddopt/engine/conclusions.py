@@ -10,7 +10,8 @@ import numpy as np
 
 from ..certificate.build import build_certificate
 from ..core.decimals import Number, plain
-from ..core.problem import NO_SCHEDULE, has_hard_windows
+from ..core.features import has_hard_windows
+from ..core.problem import NO_SCHEDULE
 from ..core.task import Findings, Trust
 from ..instance import Instance
 from ..result import Bound, Result, TracePoint

@@ -5,7 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..core.decimals import plain
-from ..core.problem import NO_SCHEDULE, earliest_ends, has_hard_windows, order_cost, windows_of
+from ..core.features import has_hard_windows
+from ..core.orders import earliest_ends, order_cost
+from ..core.problem import NO_SCHEDULE, windows_of
 from ..core.task import Findings
 from ..errors import InputError, TooLargeError
 from . import methods

@@ -12,14 +12,24 @@ from typing import Any
 import numpy as np
 
 from ..core import clock
-from ..core.problem import has_common_due_date, has_common_due_window, is_total_tardiness, window_features
+from ..core.features import (
+    COMMON_DATE,
+    COMMON_WINDOW,
+    EARLY_TARDY,
+    TESTS,
+    TIME_WINDOWS,
+    TOTAL_TARDINESS,
+    Features,
+    features_of,
+    is_within,
+)
+from ..core.problem import Problem
 from ..errors import InputError, quote
 from ..instance import Instance
 from . import plugins
 
-ANY, COMMON, TARDINESS = "any", "common due date", "total tardiness"
-# Release dates, deadlines, due windows and negative due dates:
-_TAKE_WINDOWS = {"subsets", "ssdp", "ils", "lp", "mip", "cpsat"}
+AUTO = "auto"
+_EVERYTHING = frozenset(TESTS)
 
 
 @dataclass(frozen=True)
@@ -28,9 +38,10 @@ class Method:
 
     name: str
     location: str
-    accepts: str
+    features: Features  # It refuses a problem that has any other.
     source: str
     summary: str
+    rehearsal: str | None = None  # the location of a function that compiles its kernels
 
     @property
     def proves_bounds(self) -> bool:
@@ -45,26 +56,37 @@ class Method:
         """The frozen dataclass of its parameters."""
         return defaults(self.location)
 
+    def takes(self, problem: Problem) -> bool:
+        return is_within(problem, self.features)
+
     def check(self, instance: Instance) -> None:
         """Raise an `InputError` that names an alternative, unless the method can take `instance`."""
-        if self.name == "lagrangian" and has_common_due_window(instance.scaled):
+        problem = instance.scaled
+        if self.takes(problem):
             return
-        if self.name not in _TAKE_WINDOWS and (features := window_features(instance.scaled)):
-            other = "auto" if self.proves_bounds else "ils"
-            what = " or ".join(features)
-            if self.name == "lagrangian":
-                hard = [feature for feature in features if "due" not in feature]
-                what = " or ".join(hard) or "due dates or windows that differ between jobs"
-            raise InputError(f"{self.name} cannot take {what}. Try --method {other}.")
-        if self.accepts == COMMON and not has_common_due_date(instance.scaled):
-            need = f"a common due date, but this instance has {len(np.unique(instance.scaled.due))}"
-            other = "ssdp" if self.proves_bounds else "composite"
-        elif self.accepts == TARDINESS and not is_total_tardiness(instance.scaled):
-            need = f"total tardiness (alpha = 0, beta equal), but this instance is {instance.kind}"
-            other = "auto" if self.proves_bounds else "ils"
+        dates = len(np.unique(problem.due))
+        if refused := features_of(problem, beyond=self.features | EARLY_TARDY):
+            fault = f"cannot take {' or '.join(refused)}"
+        elif self.features == TOTAL_TARDINESS:
+            fault = f"needs total tardiness (alpha = 0, beta equal), but this instance is {instance.kind}"
+        elif dates > 1:
+            fault = f"needs a common due date, but this instance has {dates}"
         else:
-            return
-        raise InputError(f"{self.name} needs {need}. Try --method {other}.")
+            fault = "cannot take due windows that differ between jobs"
+        others = [x.name for x in _STAND_INS if x.proves_bounds == self.proves_bounds and x.takes(problem)]
+        advice = f" Try --method {AUTO if self.proves_bounds else others[0]}." if others else ""
+        raise InputError(f"{self.name} {fault}.{advice}")
+
+
+def _class_name(features: Features) -> str:
+    """Name the largest class of instances that these features hold."""
+    names = {
+        _EVERYTHING: "any",
+        EARLY_TARDY: "no time windows",
+        COMMON_DATE: "common due date",
+        TOTAL_TARDINESS: "total tardiness",
+    }
+    return next(name for allowed, name in names.items() if allowed <= features)
 
 
 _JAMES = "James (1997)"
@@ -76,46 +98,52 @@ _RULE = "dispatch rule"
 
 # fmt: off
 _TABLE = (
-    ("lagrangian", "models.lagrangian:solve", COMMON, "cddopt, after Sourd (2009)",
+    ("lagrangian", "models.lagrangian:solve", COMMON_WINDOW, "cddopt, after Sourd (2009)",
      "Priced knapsack tables, with branching; also takes a common due window"),
-    ("ssdp", "models.ssdp:solve", ANY, "Tanaka, Fujikuma and Araki (2009)",
-     "Successive sublimation dynamic programming"),
-    ("decomposition", "models.decomposition:solve", TARDINESS, "Lawler (1977)",
+    ("ssdp", "models.ssdp:solve", TIME_WINDOWS, "Tanaka, Fujikuma and Araki (2009)",
+     "Successive sublimation dynamic programming", "models.ssdp:rehearse"),
+    ("decomposition", "models.decomposition:solve", TOTAL_TARDINESS, "Lawler (1977)",
      "Decomposition around the longest job, memoised"),
-    ("subsets", "models.subsets:solve", ANY, "Held and Karp (1962)",
+    ("subsets", "models.subsets:solve", TIME_WINDOWS, "Held and Karp (1962)",
      "Dynamic program over job sets, for times in any unit"),
-    ("mip", "models.mip:solve", ANY, _WOLSEY, "Time-indexed integer program"),
-    ("cpsat", "models.cpsat:solve", ANY, "OR-Tools CP-SAT", "Constraint programming model"),
-    ("lp", "models.lp:solve", ANY, _WOLSEY, "Time-indexed LP bound and a rounded schedule"),
-    ("james-reeves", "heuristics.james:reeves", ANY, _JAMES, "Tabu search on orders, with candidate lists"),
-    ("james-reeves-window", "heuristics.james:reeves_window", ANY, _JAMES,
+    ("mip", "models.mip:solve", TIME_WINDOWS, _WOLSEY, "Time-indexed integer program"),
+    ("cpsat", "models.cpsat:solve", TIME_WINDOWS, "OR-Tools CP-SAT", "Constraint programming model"),
+    ("lp", "models.lp:solve", TIME_WINDOWS, _WOLSEY, "Time-indexed LP bound and a rounded schedule"),
+    ("james-reeves", "heuristics.james:reeves", EARLY_TARDY, _JAMES,
+     "Tabu search on orders, with candidate lists"),
+    ("james-reeves-window", "heuristics.james:reeves_window", EARLY_TARDY, _JAMES,
      "Tabu search on orders, with candidate lists and a distance window"),
-    ("james-et", "heuristics.james:et", COMMON, _JAMES, "Tabu search on early/tardy sides"),
-    ("james-et-reeves", "heuristics.james:et_reeves", COMMON, _JAMES,
+    ("james-et", "heuristics.james:et", COMMON_DATE, _JAMES, "Tabu search on early/tardy sides"),
+    ("james-et-reeves", "heuristics.james:et_reeves", COMMON_DATE, _JAMES,
      "Tabu search on sides, with candidate lists"),
-    ("james-et-swap", "heuristics.james:et_swap", COMMON, _JAMES, "Tabu search on sides, with swaps"),
-    ("james-date-swap", "heuristics.james:date_swap", COMMON, _JAMES,
+    ("james-et-swap", "heuristics.james:et_swap", COMMON_DATE, _JAMES, "Tabu search on sides, with swaps"),
+    ("james-date-swap", "heuristics.james:date_swap", COMMON_DATE, _JAMES,
      "Tabu search on sides, retimed around the due date"),
-    ("composite", "heuristics.almeida:composite", ANY, _ALMEIDA, "Four phases of different local searches"),
-    ("anneal1", "heuristics.almeida:anneal1", ANY, _ALMEIDA, "The first simulated annealing"),
-    ("anneal2", "heuristics.almeida:anneal2", ANY, _ALMEIDA, "The second simulated annealing"),
-    ("almeida-tabu", "heuristics.almeida:tabu", ANY, _ALMEIDA, "Tabu search"),
-    ("ow-morton", "heuristics.almeida:ow_morton", ANY, "Ow and Morton (1989)", "Linear priority rule"),
-    ("scatter", "heuristics.saravanan:scatter", COMMON, "Saravanan and Haq (2011)", "Scatter search"),
-    ("vns-ts", "heuristics.liao:vns_ts", COMMON, _LIAO, "Variable neighbourhood search with tabu lists"),
-    ("vns", "heuristics.liao:vns", COMMON, _LIAO, "Variable neighbourhood search"),
-    ("islam-tabu", "heuristics.islam:tabu", ANY, _ISLAM, "Tabu search"),
-    ("islam-anneal", "heuristics.islam:anneal", ANY, _ISLAM, "Simulated annealing"),
-    ("fry", "heuristics.islam:fry", ANY, "Fry and others (1989)", "Adjacent interchanges from nine starts"),
-    ("nbr", "heuristics.islam:nbr", TARDINESS, "Holsenback and Russell (1992)", "Net benefit of relocation"),
-    ("edd", "heuristics.rules:edd", ANY, _RULE, "Earliest due date first"),
-    ("spt", "heuristics.rules:spt", ANY, _RULE, "Shortest processing time first"),
-    ("slk", "heuristics.rules:slk", ANY, _RULE, "Least slack first"),
-    ("modified-edd", "heuristics.rules:modified_edd", ANY, _RULE, "Earliest modified due date first"),
-    ("ils", "heuristics.ils:solve", ANY, "cddopt", "Iterated local search; the default warm start"),
+    ("composite", "heuristics.almeida:composite", EARLY_TARDY, _ALMEIDA,
+     "Four phases of different local searches"),
+    ("anneal1", "heuristics.almeida:anneal1", EARLY_TARDY, _ALMEIDA, "The first simulated annealing"),
+    ("anneal2", "heuristics.almeida:anneal2", EARLY_TARDY, _ALMEIDA, "The second simulated annealing"),
+    ("almeida-tabu", "heuristics.almeida:tabu", EARLY_TARDY, _ALMEIDA, "Tabu search"),
+    ("ow-morton", "heuristics.almeida:ow_morton", EARLY_TARDY, "Ow and Morton (1989)",
+     "Linear priority rule"),
+    ("scatter", "heuristics.saravanan:scatter", COMMON_DATE, "Saravanan and Haq (2011)", "Scatter search"),
+    ("vns-ts", "heuristics.liao:vns_ts", COMMON_DATE, _LIAO, "Variable neighbourhood search with tabu lists"),
+    ("vns", "heuristics.liao:vns", COMMON_DATE, _LIAO, "Variable neighbourhood search"),
+    ("islam-tabu", "heuristics.islam:tabu", EARLY_TARDY, _ISLAM, "Tabu search"),
+    ("islam-anneal", "heuristics.islam:anneal", EARLY_TARDY, _ISLAM, "Simulated annealing"),
+    ("fry", "heuristics.islam:fry", EARLY_TARDY, "Fry and others (1989)",
+     "Adjacent interchanges from nine starts"),
+    ("nbr", "heuristics.islam:nbr", TOTAL_TARDINESS, "Holsenback and Russell (1992)",
+     "Net benefit of relocation"),
+    ("edd", "heuristics.rules:edd", EARLY_TARDY, _RULE, "Earliest due date first"),
+    ("spt", "heuristics.rules:spt", EARLY_TARDY, _RULE, "Shortest processing time first"),
+    ("slk", "heuristics.rules:slk", EARLY_TARDY, _RULE, "Least slack first"),
+    ("modified-edd", "heuristics.rules:modified_edd", EARLY_TARDY, _RULE, "Earliest modified due date first"),
+    ("ils", "heuristics.ils:solve", TIME_WINDOWS, "cddopt", "Iterated local search; the default warm start"),
 )
 # fmt: on
 METHODS = {row[0]: Method(*row) for row in _TABLE}
+_STAND_INS = [METHODS[name] for name in ("ssdp", "composite", "ils")]  # for a method that refuses
 
 WARM_START = "heuristics.ils:warm_start"
 IMPROVER = "heuristics.ils:improve"
@@ -140,7 +168,7 @@ def defaults(location: str) -> Any:
 
 
 def unknown_method(name: str) -> InputError:
-    similar = difflib.get_close_matches(name[:100], ["auto", *METHODS], n=1)
+    similar = difflib.get_close_matches(name[:100], [AUTO, *METHODS], n=1)
     hint = f"Did you mean {similar[0]}?" if similar else "`cddopt methods` lists them."
     return InputError(f"There is no method {quote(name)}. {hint}")
 
@@ -154,9 +182,12 @@ class MethodInfo:
     role
         "exact" if it proves a bound, else "heuristic".
     accepts
-        The class of instances that it takes: "any", "common due date" or "total tardiness".
+        The class of instances that it takes: "any", "no time windows", "common due date" or
+        "total tardiness".
     parameters
         By name, `{"default": …, "meaning": …}`. A default of None is derived from the instance.
+    features
+        All that an instance may have beyond one due date and one tardiness weight, such as "release dates".
     """
 
     name: str
@@ -165,23 +196,34 @@ class MethodInfo:
     source: str
     summary: str
     parameters: dict[str, dict[str, Any]]
+    features: tuple[str, ...] = tuple(TESTS)
 
 
 def list_methods(*names: str) -> list[MethodInfo]:
     """Describe the named methods, or else all, including those that installed packages offer."""
-    return [_describe(name) for name in names or dict.fromkeys(["auto", *METHODS, *plugins.installed()])]
+    return [_describe(name) for name in names or dict.fromkeys([AUTO, *METHODS, *plugins.installed()])]
 
 
 def _describe(name: str) -> MethodInfo:
-    if name == "auto":
+    if name == AUTO:
         return MethodInfo(
-            name, "exact", ANY, "cddopt", "A warm start, then the best exact method for the class", {}
+            name,
+            "exact",
+            _class_name(_EVERYTHING),
+            "cddopt",
+            "A warm start, then the best exact method for the class",
+            {},
         )
     if name not in METHODS:
         if name not in plugins.installed():
             raise unknown_method(name)
         return MethodInfo(
-            name, "heuristic", ANY, plugins.installed()[name].value, "An installed heuristic", {}
+            name,
+            "heuristic",
+            _class_name(_EVERYTHING),
+            plugins.installed()[name].value,
+            "An installed heuristic",
+            {},
         )
     method = METHODS[name]
     parameters = {
@@ -192,4 +234,7 @@ def _describe(name: str) -> MethodInfo:
         for field in dataclasses.fields(method.defaults)
     }
     role = "exact" if method.proves_bounds else "heuristic"
-    return MethodInfo(name, role, method.accepts, method.source, method.summary, parameters)
+    features = tuple(feature for feature in TESTS if feature in method.features)
+    return MethodInfo(
+        name, role, _class_name(method.features), method.source, method.summary, parameters, features
+    )

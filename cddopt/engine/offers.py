@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable
 
 from ..core import clock
-from ..core.problem import NO_SCHEDULE, Ints, Problem, order_cost
+from ..core.orders import order_cost
+from ..core.problem import NO_SCHEDULE, Ints, Problem
 from ..errors import InputError
 
 DEFAULT_TIME_LIMIT = 60.0

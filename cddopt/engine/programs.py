@@ -2,7 +2,6 @@
 
 import copy
 import os
-import re
 import shlex
 import shutil
 import signal
@@ -19,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.decimals import plain
-from ..core.problem import NO_DEADLINE, Ints, time_span
+from ..core.problem import NO_DEADLINE, time_span
 from ..errors import InputError, printable, quote
 from ..instance import Instance
 from .commands import FIELDS, fields_in, fill, harmless, replaced, split
@@ -29,8 +28,6 @@ from .printout import Printout
 if TYPE_CHECKING:
     from .processes import Child
 
-_SEPARATORS = bytes.maketrans(b",;[]()", b"      ")
-_NUMBERS = re.compile(rb"[\s0-9]*")
 _LINGER_SECONDS = 0.1  # after a late first order, to see how a program that is about to end does so
 _SHOWN_ERRORS = 240  # characters
 
@@ -265,20 +262,6 @@ def _instance_text(instance: Instance) -> str:
         for column, unit in columns
     ]
     return "\n".join([str(instance.n), *map(" ".join, zip(*texts, strict=True)), ""])
-
-
-def order_in(line: bytes, n: int) -> Ints | None:
-    """Return the job order that a line is, or None. For one line this is faster than `orders_in`."""
-    if len(line) < 2 * n - 1 or not _NUMBERS.fullmatch(line := line.translate(_SEPARATORS)):
-        return None
-    words = line.split()
-    if len(words) != n or max(map(len, words)) > 9:
-        return None
-    jobs = list(map(int, words))
-    first = min(jobs)
-    if first > 1 or max(jobs) - first != n - 1 or len(set(jobs)) != n:
-        return None
-    return np.array(jobs, dtype=np.int64) - first
 
 
 def _scratch_folder() -> "tempfile.TemporaryDirectory[str]":

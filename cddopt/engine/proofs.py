@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-from ..core.problem import has_common_due_window
 from ..core.task import Findings
 from ..errors import TooLargeError
 from .methods import METHODS, NETWORK_PROOF
@@ -22,7 +21,8 @@ def make_checkable(run: Run, location: str | None = None) -> None:
         known.problem, known.order, claimed, {"certificate": checked}, known.proof, sceptical=True
     )
     proving = Run(run.instance, run.time_left, run.seed, found)
-    sides = [METHODS["lagrangian"].location] if has_common_due_window(known.problem) else []
+    by_sides = METHODS["lagrangian"]
+    sides = [by_sides.location] if by_sides.takes(known.problem) else []
     try:
         for prover in [location] if location else [*sides, NETWORK_PROOF]:
             if not proving.closed and not proving.out_of_time:

@@ -7,7 +7,6 @@ from typing import Any
 
 from ..core.decimals import Number, exact, plain
 from ..core.parameters import NO_PARAMETERS, checked_number, configure
-from ..core.problem import has_common_due_window
 from ..errors import InputError, quote
 from ..instance import Instance
 from ..result import Bound, Interrupted, Result
@@ -20,6 +19,7 @@ from .offers import DEFAULT_TIME_LIMIT
 from .plugins import Plugin, find_plugin, installed, is_method
 from .programs import Program, ProgramPlugin
 from .proofs import make_checkable
+from .rehearsal import rehearsed
 from .turns import WARM_START_SHARE, Run
 
 MethodLike = str | Program | Callable[..., Any]
@@ -73,20 +73,21 @@ def solve(
         chosen.check(instance)
     proves = chosen is None or (isinstance(chosen, Method) and chosen.proves_bounds)
     run = Run(instance, DEFAULT_TIME_LIMIT if proves and time_limit is None else time_limit, seed)
-    name = auto.plan(instance.scaled)[0] if chosen is None else chosen.name
-    recorded = chosen.defaults() | settings if isinstance(chosen, Plugin) else settings
+    turns = auto.plan(instance) if chosen is None else []
+    first = chosen or turns[0].method
+    name, recorded = first.name, chosen.defaults() | settings if isinstance(chosen, Plugin) else settings
     try:
         if start is not None:
             _take_start(run, start, iterations if proves else None)
-        builtin = chosen is None or (isinstance(chosen, Method) and (proves or name == "ils"))
-        if builtin and not find_schedule(run, DEFAULT_TIME_LIMIT):
-            return result_of(run, name, settings, proves)
-        if start is None and isinstance(chosen, Method) and proves and getattr(settings, "warm_start", True):
-            run.warm_start(iterations)
-        if chosen is None:
-            name = auto.solve_by_class(run, iterations)
-        else:
-            _run_method(run, chosen, settings, iterations=None if proves else iterations)
+        with rehearsed(first.rehearsal if isinstance(first, Method) else None):
+            if isinstance(first, Method) and not find_schedule(run, DEFAULT_TIME_LIMIT):
+                return result_of(run, name, settings, proves)
+            if chosen is None:
+                name = auto.solve_by_class(run, turns, iterations)
+            else:
+                if start is None and proves and getattr(settings, "warm_start", True):
+                    run.warm_start(iterations)
+                _run_method(run, chosen, settings, iterations=None if proves else iterations)
         if certificate:
             make_checkable(run)
     except KeyboardInterrupt:
@@ -137,7 +138,7 @@ def relax(
         raise InputError("Only the lp bound has a horizon. Add --method lp.")
     if method == "lp":
         location, settings = methods.LP_BOUND, {"horizon": _scaled_horizon(instance, horizon)}
-    elif has_common_due_window(instance.scaled):
+    elif METHODS["lagrangian"].takes(instance.scaled):
         location, settings = METHODS["lagrangian"].location, {"branch": False}
     else:
         location, settings = methods.PATH_BOUND, {}
@@ -171,7 +172,7 @@ def resolve(
     """Return the method that `method` names, or None for `auto`, and its checked parameters."""
     if parameters is not None and not isinstance(parameters, Mapping):
         raise InputError(f"parameters must map names to values, not be {quote(parameters)}.")
-    if method == "auto":
+    if method == methods.AUTO:
         if parameters:
             raise InputError("auto has no parameters. Name the method that they are for with --method.")
         return None, NO_PARAMETERS

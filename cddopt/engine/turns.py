@@ -8,6 +8,7 @@ from typing import Any
 from ..certificate.build import Limits
 from ..core import clock, machine
 from ..core.decimals import gap_percent, plain
+from ..core.orders import prepare_timing
 from ..core.problem import Ints, Problem
 from ..core.task import Findings, Task
 from ..instance import Instance
@@ -37,6 +38,7 @@ class Run:
         self.proven = False  # whether it has had its turn at a checkable proof
         self._limits = Limits(self.findings.problem)
         self._told_at, self._told = 0.0, (0, 0)
+        prepare_timing(self.findings.problem)
         self.began = clock.now()
 
     @property

@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 from cddopt.core.problem import Ints
 
 from ..randomness import Random, below, uniform
 from ..search import Search, best_cost, count_moves, running, tick
 from ..sequence import Sequence, current_cost, keep_current, load, make, price
-from ..sequence_moves import NEVER, NOBODY, Move, enlist, inlined, is_listed, lean, pair_key
+from ..sequence_moves import NEVER, NOBODY, Move, enlist, is_listed, pair_key
 
 _TEMPERATURE_SAMPLE = 200
 

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, lean
 from cddopt.core.problem import Floats, Ints, Problem
-
-from ..sequence_moves import lean
 
 
 def ow_morton_order(problem: Problem, look_ahead: float, halt: Ints) -> Ints:

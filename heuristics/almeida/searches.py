@@ -1,8 +1,10 @@
 """How the composite heuristic and the tabu search alternate their phases."""
 
+from cddopt.core.jit import lean
+
 from ..search import Search, best_cost, running, tick
 from ..sequence import Sequence, load
-from ..sequence_moves import NEVER, lean
+from ..sequence_moves import NEVER
 from .phases import Annealing, Tabu, anneal, descend, jump, tabu_search
 
 

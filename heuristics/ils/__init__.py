@@ -1,23 +1,23 @@
 """Iterated local search: cddopt's own heuristic, and the warm start of its exact methods."""
 
-from cddopt.core.parameters import NO_PARAMETERS, NoParameters
-from cddopt.core.problem import (
-    Ints,
-    Problem,
-    by_falling_ratio,
+from cddopt.core.features import (
     has_common_due_date,
     has_common_due_window,
     has_hard_windows,
     is_total_tardiness,
     may_wait,
-    order_cost,
 )
+from cddopt.core.orders import order_cost
+from cddopt.core.parameters import NO_PARAMETERS, NoParameters
+from cddopt.core.problem import Ints, Problem, by_falling_ratio
 from cddopt.core.task import Task
 
 from ..search import UNLIMITED, new_search, searching
 from .common import search_sides
 from .distinct import search_orders
 from .starts import FEW_JOBS, first_order
+
+_MOST_WARM_JOBS = 20_000  # With more, one descent can take a minute.
 
 
 def solve(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
@@ -39,6 +39,8 @@ def warm_start(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
         task.offer(first_order(problem, task.halt))
     elif task.start is None and has_hard_windows(problem):
         _run(task, 200)  # Any schedule at all is worth more work than a better one.
+    elif n > _MOST_WARM_JOBS and not task.iterations:
+        task.offer(first_order(_without_useless_waiting(problem), task.halt))
     else:
         _run(task, min(n // 4, 12))
 

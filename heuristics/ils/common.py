@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cddopt.core.problem import Floats, Ints, Problem, best_ends
+from cddopt.core.orders import best_ends
+from cddopt.core.problem import Floats, Ints, Problem
 
 from ..randomness import new_random
 from .sides import EARLY, IF_EARLY, MIDDLE, MIDDLE_JOB, SIDE, SPARE, TARDY, TOTALS, search_core

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inner, lean, signed
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
 
 from ..randomness import Random, below
 from ..search import UNLIMITED, Search, best_cost, keep, running, tick
-from .line import Records, Shop, inner, is_feasible, lay_out, lean, read_off
+from .line import Shop, is_feasible, lay_out, read_off
 from .moves import best_move, make_move
-from .sides import plain_int
 
 NEAR = 8  # Short moves are cheap, so the first descent makes them first.
 _WALK = 2  # kicks without a new best before going back to the best
@@ -30,7 +30,7 @@ def descend(shop: Shop, order: Ints, steep: int | None, reach: int, sweeps: int,
         moved = cost < before or not shop.slack
         before, everyone, changed = cost, sweeps > 0, False
         while moved:
-            moved, early, tardy = False, plain_int(0), plain_int(0)
+            moved, early, tardy = False, signed(0), signed(0)
             for position in range(1, size + 1):
                 early, tardy = early - min(0, line[position].right), tardy + max(0, line[position].left)
             for position in range(1, size + 1):
@@ -84,19 +84,19 @@ def _kick(jobs: Records, order: Ints, steep: int | None, random: Random) -> int:
     n, doublings = len(order), 1
     while NEAR << doublings < 2 * n:
         doublings += 1
-    width = min(n, NEAR << below(random, plain_int(doublings)))
+    width = min(n, NEAR << below(random, signed(doublings)))
     first = min(max(0, below(random, n + width // 2) - 3 * width // 4), n - width)
-    if steep is not None and below(random, plain_int(2)):
+    if steep is not None and below(random, signed(2)):
         # Where release dates are tight, a job can leave only if others take its time.
         first = below(random, n)
         stop = min(n, first + width)
         _disturb(jobs, order, first, stop - 1, False)
         _fill_gaps(jobs, order, first, stop)
         return width
-    for _ in range(2 + below(random, plain_int(3))):
+    for _ in range(2 + below(random, signed(3))):
         origin, target = first + below(random, width), first + below(random, width)
-        _disturb(jobs, order, origin, target, below(random, plain_int(3)) == 0)
-    if steep is not None and below(random, plain_int(2)):
+        _disturb(jobs, order, origin, target, below(random, signed(3)) == 0)
+    if steep is not None and below(random, signed(2)):
         _fill_gaps(jobs, order, first, first + width)
     return width
 
@@ -110,7 +110,7 @@ def iterate(shop: Shop, order: Ints, steep: int | None, home: Ints, patience: in
     n, halt = len(order), search.halt
     best = checked = UNLIMITED  # `checked` is the best cost at the last sweep of all moves
     failures = stale = kicks = 0
-    reach, sweeps, unchecked = plain_int(NEAR), plain_int(UNLIMITED), n
+    reach, sweeps, unchecked = signed(NEAR), signed(UNLIMITED), n
     while True:
         cost = descend(shop, order, steep, reach, sweeps, halt)
         if cost < best_cost(search) and is_feasible(shop, steep):

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from cddopt.core.problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem, Windows, has_hard_windows, order_cost
+from cddopt.core.features import has_hard_windows
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem, Windows
 
 from ..randomness import below
 from ..search import UNLIMITED, Search, best_cost, keep, new_search, running, tick

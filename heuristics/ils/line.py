@@ -9,58 +9,52 @@ all that they need.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import inner, lean, signed
+from cddopt.core.jobs import Records, cost_at, job_records
 from cddopt.core.problem import NO_DEADLINE, Ints, Problem, cost_ceiling, time_span
+from cddopt.core.timing import BREAKPOINT, time_order
 
-from .sides import plain_int
-
-Records = NDArray[Any]
 WAIT = -1
 _ROOM = 2**61  # for all penalties together
 
 # `right` and `left` are the slopes of the job's cost at its end. An `awake` job may have a move that gains.
-_FIELDS = ["job", "p", "due", "alpha", "beta", "latest", "end", "cost", "right", "left", "awake"]
+_FIELDS = ["job", "p", "due", "alpha", "beta", "free_until", "end", "cost", "right", "left", "awake"]
 # A job never ends before `floor`, and should not end before `earliest`. `push` and `pull` are the slopes,
 # to the right and to the left, of the cost from this position on, in the end of the job before.
-_WINDOW_FIELDS = ["due_from", "floor", "earliest", "deadline", "gap", "push", "pull"]
-_PLAIN, _WINDOWED = (
-    np.dtype([(name, np.int64) for name in names]) for names in (_FIELDS, _WINDOW_FIELDS + _FIELDS)
+_WINDOW_FIELDS = ["due_from", "floor", "earliest", "latest", "gap", "push", "pull"]
+_WINDOWED = np.dtype([(name, np.int64) for name in _WINDOW_FIELDS + _FIELDS])
+# Without windows, `due_from` is another name for `due`.
+_PLAIN = np.dtype(
+    {
+        "names": [*_FIELDS, "due_from"],
+        "formats": [np.int64] * (len(_FIELDS) + 1),
+        "offsets": [8 * _FIELDS.index(name) for name in [*_FIELDS, "due"]],
+    }
 )
-
-# No kernel allocates, so none needs reference counting.
-lean = kernel(_nrt=False)
-# Only kernels may call these. They compile sooner without an entry for Python.
-inner = kernel(_nrt=False, no_cpython_wrapper=True)
-inlined = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 class Shop(NamedTuple):
     jobs: Records  # by job, and last a blank
     line: Records  # with room for a wait before each job, and a spare record
     delays: Ints  # by position in the order
-    heap: Ints
-    weights: Ints  # of the heap's entries
+    terms: Records  # This and the heap are for `time_order`.
+    heap: Records
     slack: int  # the most that the machine may wait in all, or 0 if no job gains by that
 
 
 def new_shop(problem: Problem, slack: int = NO_DEADLINE) -> Shop:
-    n = len(problem.p)
+    n, terms = len(problem.p), job_records(problem)
     jobs = np.zeros(n + 1, dtype=_PLAIN if problem.windows is None else _WINDOWED)
-    columns = dict(zip(_FIELDS, (np.arange(n), *problem[:4], latest_free_ends(problem)), strict=False))
+    for name in set(jobs.dtype.names or ()) & set(terms.dtype.names or ()):
+        jobs[name] = terms[name]
+    jobs["job"], jobs["free_until"][:n] = np.arange(n + 1), latest_free_ends(problem)
+    jobs["job"][n], jobs["p"][n] = WAIT, 0
     if problem.windows is not None:
-        release, deadline, due_from = problem.windows
-        earliest = release + problem.p
-        columns |= {"due_from": due_from, "floor": earliest * problem.idle}
-        columns |= {"earliest": earliest, "deadline": deadline}
-        jobs["deadline"][n] = NO_DEADLINE
-    for name, column in columns.items():
-        jobs[name][:n] = column
-    jobs["job"][n] = WAIT
-    delays, heap, weights = np.zeros((3, 2 * n), dtype=np.int64)
+        jobs["floor"] = terms["earliest"] * problem.idle
+    line, heap = np.zeros(2 * n + 3, dtype=jobs.dtype), np.empty(2 * n, dtype=BREAKPOINT)
     slack = slack if problem.idle and problem.alpha.any() else 0
-    return Shop(jobs, np.zeros(2 * n + 3, dtype=jobs.dtype), delays, heap, weights, slack)
+    return Shop(jobs, line, np.zeros(n, dtype=np.int64), terms, heap, slack)
 
 
 def latest_free_ends(problem: Problem) -> Ints:
@@ -78,15 +72,15 @@ def steepness(problem: Problem) -> int | None:
     return min(cost_ceiling(problem), _ROOM // (len(problem.p) * time_span(problem)))
 
 
-@inlined
-def cost_at(job: Any, end: int, steep: int | None) -> int:
+@inner(forceinline=True)
+def penalised(job: Any, end: int, steep: int | None) -> int:
+    """Return the job's cost, with the penalty for leaving its window."""
     if steep is None:
-        return max(job.beta * (end - job.due), job.alpha * (job.due - end))
-    cost = max(0, job.beta * (end - job.due), job.alpha * (job.due_from - end))
-    return cost + steep * max(0, job.earliest - end, end - job.deadline)
+        return cost_at(job, end)
+    return cost_at(job, end) + steep * max(0, job.earliest - end, end - job.latest)
 
 
-@inlined
+@inner(forceinline=True)
 def end_after(job: Any, time: int, steep: int | None) -> int:
     """Return when the job ends if the machine is free from `time`."""
     if steep is None:
@@ -105,10 +99,10 @@ def update(line: Records, size: int, first: int, last: int, steep: int | None) -
             job.gap = end - job.p - time
         if position > last and end == job.end:
             break
-        cost = cost_at(job, end, steep)
-        right = cost_at(job, end + 1, steep) - cost
+        cost = penalised(job, end, steep)
+        right = penalised(job, end + 1, steep) - cost
         job.awake |= right != job.right
-        job.end, job.cost, job.right, job.left = end, cost, right, cost - cost_at(job, end - 1, steep)
+        job.end, job.cost, job.right, job.left = end, cost, right, cost - penalised(job, end - 1, steep)
         time = end
         position += 1
     if steep is not None:
@@ -122,61 +116,12 @@ def update(line: Records, size: int, first: int, last: int, steep: int | None) -
 
 
 @inner
-def _fit_delays(shop: Shop, order: Ints, steep: int | None) -> None:
-    """Find by how much each position's job best ends later than it would back to back from 0.
-
-    The cost so far is convex in the greatest delay allowed. A heap holds its breakpoints, latest on top.
-    """
-    jobs, _, delays, heap, weights, most = shop
-    n, size, end, least = len(order), 0, 0, 0
-    if steep is not None:
-        for position in range(n):
-            end += jobs[order[position]].p
-        for position in range(n - 1, -1, -1):
-            job = jobs[order[position]]
-            most = delays[position] = min(most, job.deadline - end)
-            end -= job.p
-    for position in range(n):
-        job = jobs[order[position]]
-        end += job.p
-        late = job.beta
-        opens = closes = job.due - end
-        if steep is not None:
-            opens, closes = min(job.due_from - end, delays[position]), min(closes, delays[position])
-            least = max(least, job.floor - end)
-        wanted, weight = closes, late + job.alpha * (opens == closes)
-        while wanted > 0:
-            hole = size
-            size += 1
-            while hole and heap[(hole - 1) >> 1] < wanted:
-                parent = (hole - 1) >> 1
-                heap[hole], weights[hole], hole = heap[parent], weights[parent], parent
-            heap[hole], weights[hole] = wanted, weight
-            wanted, weight = opens * (opens < wanted), job.alpha
-        while size and weights[0] <= late:
-            late -= weights[0]
-            size -= 1
-            hole, child = 0, 1
-            while child < size:
-                child += child + 1 < size and heap[child + 1] > heap[child]
-                if heap[child] <= heap[size]:
-                    break
-                heap[hole], weights[hole], hole, child = heap[child], weights[child], child, 2 * child + 1
-            heap[hole], weights[hole] = heap[size], weights[size]
-        weights[0] -= late
-        delays[position] = max(least, heap[0] if size else 0)
-    most = shop.slack
-    for position in range(n - 1, -1, -1):
-        most = delays[position] = min(most, delays[position])
-
-
-@inner
 def lay_out(shop: Shop, order: Ints, steep: int | None) -> tuple[int, int]:
     """Give the order its best timing. Return how many positions it takes, waits included, and its cost."""
     jobs, line, n = shop.jobs, shop.line, len(order)
     if shop.slack:
-        _fit_delays(shop, order, steep)
-    size = work = time = cost = plain_int(0)
+        time_order(shop.terms, order, shop.slack, shop.heap, shop.delays)
+    size = work = time = cost = signed(0)
     for position in range(n):
         job = jobs[order[position]]
         work += job.p
@@ -188,7 +133,7 @@ def lay_out(shop: Shop, order: Ints, steep: int | None) -> tuple[int, int]:
         size += 1
         line[size], time = job, end
     line[size + 1] = jobs[n]
-    update(line, size, plain_int(1), size, steep)
+    update(line, size, signed(1), size, steep)
     for position in range(1, size + 1):
         cost += line[position].cost
     return size, cost
@@ -213,7 +158,7 @@ def is_feasible(shop: Shop, steep: int | None) -> bool:
     if steep is not None:
         for index in range(len(shop.jobs) - 1):
             job = shop.jobs[index]
-            feasible &= job.earliest <= job.end <= job.deadline
+            feasible &= job.earliest <= job.end <= job.latest
     return feasible
 
 

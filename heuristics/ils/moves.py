@@ -7,12 +7,11 @@ are priced in full.
 
 from typing import Any
 
-import numpy as np
-
+from cddopt.core.jit import inner, signed, unsigned
+from cddopt.core.jobs import Records
 from cddopt.core.problem import NO_DEADLINE
 
-from .line import Records, cost_at, end_after, inlined, inner, update
-from .sides import plain_int
+from .line import end_after, penalised, update
 
 SWAP, FORWARD, BACKWARD = range(3)
 
@@ -27,19 +26,19 @@ def _shifted(
     """
     change = 0
     for position in range(start, stop):
-        job = line[np.uint64(position)]  # Unsigned, to spare the index a test for counting from the end.
+        job = line[unsigned(position)]
         if steep is not None:
             shift = max(shift - job.gap, job.floor - job.end)
         if shift == 0:
             break
-        change += cost_at(job, job.end + shift, steep) - job.cost
+        change += penalised(job, job.end + shift, steep) - job.cost
         slope -= job.right if shift > 0 else job.left
         if change + shift * slope >= allowed:
             return allowed
     return change
 
 
-@inlined
+@inner(forceinline=True)
 def _with_shifts(
     line: Records, size: int, change: int, least: int, between: Any, last: int, end: int, steep: int | None
 ) -> int:
@@ -48,7 +47,7 @@ def _with_shifts(
     `between` is their start, stop, shift and slope. A result of `least` or more is only a lower bound.
     """
     start, stop, shift, slope = between
-    delay = drag = plain_int(0)
+    delay = drag = signed(0)
     if steep is not None:
         delay = end - line[last].end
         drag = line[last + 1].push if delay > 0 else line[last + 1].pull
@@ -63,16 +62,16 @@ def _with_shifts(
     return change
 
 
-@inlined
+@inner(forceinline=True)
 def _swap(line: Records, size: int, first: int, last: int, span: Any, least: int, steep: int | None) -> int:
     """Price a swap. `span` sums up the jobs between: see `best_move`."""
     right, left, gaps, room = span
-    head, tail = line[np.uint64(first)], line[np.uint64(last)]
-    sooner, later = end_after(tail, line[np.uint64(first - 1)].end, steep), tail.end
+    head, tail = line[unsigned(first)], line[unsigned(last)]
+    sooner, later = end_after(tail, line[unsigned(first - 1)].end, steep), tail.end
     shift = sooner - head.end
     if steep is not None:
-        later = end_after(head, line[np.uint64(last - 1)].end + max(shift - gaps, -room), steep)
-    change = cost_at(tail, sooner, steep) - tail.cost + cost_at(head, later, steep) - head.cost
+        later = end_after(head, line[unsigned(last - 1)].end + max(shift - gaps, -room), steep)
+    change = penalised(tail, sooner, steep) - tail.cost + penalised(head, later, steep) - head.cost
     between = (first + 1, last, shift, right if shift > 0 else left)
     return _with_shifts(line, size, change, least, between, last, later, steep)
 
@@ -90,27 +89,32 @@ def best_move(
     `room` by which the last could end sooner.
     """
     job, (early, tardy) = line[at], slopes
-    least = passed = right = left = gaps = zero = plain_int(0)
+    least = passed = right = left = gaps = zero = signed(0)
     first, last, kind = at, at, SWAP
 
-    room, shift = plain_int(NO_DEADLINE), line[at - 1].end - job.end
+    room, shift = signed(NO_DEADLINE), line[at - 1].end - job.end
     for position in range(at + 1, min(size, at + reach) + 1):
-        other = line[np.uint64(position)]
+        other = line[unsigned(position)]
         change = _swap(line, size, at, position, (right, left, gaps, room), least, steep)
         if change < least:
             least, last, kind = change, position, SWAP
         if steep is not None:
             shift = max(shift - other.gap, other.floor - other.end)
             gaps, room = gaps + other.gap, min(room, other.end - other.floor)
-        passed += cost_at(other, other.end + shift, steep) - other.cost
+        passed += penalised(other, other.end + shift, steep) - other.cost
         end = end_after(job, other.end + shift, steep)
-        own = cost_at(job, end, steep) - job.cost
+        own = penalised(job, end, steep) - job.cost
         if own > (job.end - line[at - 1].end) * tardy:
             break
         change = _with_shifts(line, size, own + passed, least + 1, (at, at, zero, zero), position, end, steep)
         if change < least:
             least, last, kind = change, position, FORWARD
-        elif last == position - 1 and least == change == 0 and other.latest < job.latest and end == other.end:
+        elif (
+            last == position - 1
+            and least == change == 0
+            and other.free_until < job.free_until
+            and end == other.end
+        ):
             last, kind = position, FORWARD  # Urgent jobs go first, which makes room for later moves.
         if not gaps:
             right, left = right + other.right, left + other.left
@@ -118,16 +122,16 @@ def best_move(
             break
 
     passed = right = left = gaps = zero
-    room = plain_int(NO_DEADLINE)
+    room = signed(NO_DEADLINE)
     for position in range(at - 1, max(1, at - reach) - 1, -1):
-        other, free = line[np.uint64(position)], line[np.uint64(position - 1)].end
+        other, free = line[unsigned(position)], line[unsigned(position - 1)].end
         change = _swap(line, size, position, at, (right, left, gaps, room), least, steep)
         if change < least:
             least, first, last, kind = change, position, at, SWAP
         right, left = right + other.right, left + other.left
-        passed += cost_at(other, other.end + job.p, steep) - other.cost
+        passed += penalised(other, other.end + job.p, steep) - other.cost
         end = end_after(job, free, steep)
-        change = cost_at(job, end, steep) - job.cost
+        change = penalised(job, end, steep) - job.cost
         if change >= job.p * (early if steep is None else early + tardy + 1):
             break
         if steep is None:

@@ -7,17 +7,10 @@ An extra job of no length takes the middle when no real one does.
 Only a core of jobs moves. Its table has one column for each, the extra job next.
 """
 
-from collections.abc import Callable
-
-import numpy as np
-
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, inner, lean, signed
 from cddopt.core.problem import Ints
 
 from ..randomness import Random, below
-
-# Numba compiles a kernel once more for each literal argument, unless it goes through this.
-plain_int: Callable[[int], int] = np.int64  # type: ignore[assignment]
 
 EARLY, MIDDLE, TARDY = -1, 0, 1
 # A job's data, its side, and what it adds to the cost of the other jobs of each side if it is there.
@@ -29,7 +22,7 @@ SPARE = PENALTY + 1  # columns beyond the core's, for the extra job and so that 
 _WALK = 4  # kicks without a new best before going back to the best
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _placement(gap: int, early: int, tardy: int, length: int, penalty: int, idle: bool) -> int:
     """Price the middle job's place. `tardy` includes its weight; a due date that it misses is penalised."""
     before = min(max(gap, 0), length)
@@ -39,7 +32,7 @@ def _placement(gap: int, early: int, tardy: int, length: int, penalty: int, idle
     return cost + penalty * abs(gap - before)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _move(table: Ints, size: int, job: int, side: int) -> None:
     """Put a job on a side, and update what every other job would cost on each."""
     early = (side == EARLY) - (table[SIDE, job] == EARLY)
@@ -59,7 +52,7 @@ def _move(table: Ints, size: int, job: int, side: int) -> None:
         table[TOTALS, MIDDLE_JOB] = job
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _descend(table: Ints, size: int, idle: bool, halt: Ints) -> int:
     """Make the best change of side for one or two jobs, or else of the middle job, while one gains."""
     p, alpha, beta, side = table[P], table[ALPHA], table[BETA], table[SIDE]
@@ -69,7 +62,7 @@ def _descend(table: Ints, size: int, idle: bool, halt: Ints) -> int:
         middle, penalty = totals[MIDDLE_JOB], totals[PENALTY]
         best = _placement(gap, early, tardy + beta[middle], p[middle], penalty, idle)
         cost = totals[INNER] + best
-        first = second = first_side = second_side = plain_int(-1)
+        first = second = first_side = second_side = signed(-1)
         # A side is also the sign of what its job would add to the early side. The middle job's is 0,
         # so a pair with it moves one job.
         for i in range(size):
@@ -110,7 +103,7 @@ def _descend(table: Ints, size: int, idle: bool, halt: Ints) -> int:
         _move(table, size, second, second_side)
 
 
-@kernel(_nrt=False)
+@lean
 def search_core(
     table: Ints, saved: Ints, idle: bool, kicks: int, random: Random, halt: Ints
 ) -> tuple[int, int]:
@@ -121,10 +114,10 @@ def search_core(
     size = table.shape[1] - SPARE + 1
     best, found, failures = 2**63 - 1, 0, 0
     for kick in range(kicks + 1):
-        flips = 2 + below(random, plain_int(4)) if kick else 0
+        flips = 2 + below(random, signed(4)) if kick else 0
         for flip in range(flips):
             job = below(random, size)
-            side, draw = -table[SIDE, job], below(random, plain_int(4))
+            side, draw = -table[SIDE, job], below(random, signed(4))
             if flip == 0 and draw < 2:
                 _move(table, size, table[TOTALS, MIDDLE_JOB], 2 * draw - 1)
                 side = MIDDLE

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import lean
 from cddopt.core.problem import Floats, Ints, Problem
 
 from .sides import EARLY, MIDDLE, TARDY
@@ -44,7 +44,7 @@ def split(problem: Problem, ranked: Ints, ratios: Floats, halt: Ints) -> Ints:
     return best
 
 
-@kernel(_nrt=False)
+@lean
 def _sweep(p: Ints, ranked: Ints, ratios: Floats, room: int, total: int, prices: Floats, sides: Ints) -> int:
     """Fill both sides from the outside in, the early one up to `room`. Return its excess demand.
 

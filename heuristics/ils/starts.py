@@ -1,16 +1,21 @@
 """First orders for distinct due dates."""
 
 import heapq
+from itertools import islice
 
 import numpy as np
 
-from cddopt.core.problem import Ints, Problem, is_total_tardiness, windows_of
+from cddopt.core.features import is_total_tardiness
+from cddopt.core.problem import Ints, Problem, windows_of
+from cddopt.core.rents import finer_rents, market_of
 
 from .descent import price
-from .fluid import fluid_order
-from .line import ends_of, latest_free_ends, new_shop, steepness
+from .line import latest_free_ends, new_shop, steepness
 
 FEW_JOBS = 200
+_JOBS_PER_KNOT, _MOST_KNOTS = 4, 128
+_SAMPLE, _KNOTS_FOR_A_SAMPLE = 8000, 64  # Of twice as many jobs or more, only a sample sets the rents.
+_FINE_ROUNDS = 3
 
 
 def first_order(problem: Problem, halt: Ints) -> Ints:
@@ -27,8 +32,19 @@ def first_order(problem: Problem, halt: Ints) -> Ints:
     cost = price(shop, order, steep)
     if cost == 0:
         return order
-    poured = fluid_order(problem, ends_of(shop, order), halt)
-    return poured if price(shop, poured, steep) < cost else order
+    rented = _by_rents(problem, order, halt)
+    return rented if price(shop, rented, steep) < cost else order
+
+
+def _by_rents(problem: Problem, order: Ints, halt: Ints) -> Ints:
+    """Return the jobs by the times that they choose if they may overlap, but pay rent for the machine."""
+    n = len(order)
+    stride = max(1, n // _SAMPLE)
+    most = min(n // _JOBS_PER_KNOT, _MOST_KNOTS if stride == 1 else _KNOTS_FOR_A_SAMPLE)
+    finest = (found[:2] for found in finer_rents(problem, order, most, halt, stride=stride) if found[2])
+    for knots, rents in islice(finest, _FINE_ROUNDS - 1, None):
+        return market_of(problem, knots, rents, halt).order(problem.p)
+    return order
 
 
 def _modified_due_date(problem: Problem) -> Ints:

@@ -1,11 +1,11 @@
 """The adjacent pairwise interchanges of Fry, Vicens, Macleod and Fernandez (1989)."""
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 from cddopt.core.problem import Ints
 
 from ..search import Search, count_moves, running, tick
 from ..sequence import Sequence, current_cost, keep_current, load, make, price
-from ..sequence_moves import NEVER, NOBODY, Move, inlined, lean
+from ..sequence_moves import NEVER, NOBODY, Move
 
 _FROM_FRONT, _FROM_BACK, _STEEPEST = range(3)
 

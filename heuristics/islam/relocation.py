@@ -1,10 +1,9 @@
 """The net benefit of relocation, of Holsenback and Russell (1992)."""
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 from cddopt.core.problem import Ints, Problem
 
 from ..search import Search, count_moves, running, tick
-from ..sequence_moves import inlined, lean
 
 
 @inlined

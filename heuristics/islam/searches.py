@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 from cddopt.core.problem import Ints
 
 from ..randomness import Random, below, uniform
 from ..search import Search, best_cost, count_moves, iteration, running, tick
 from ..sequence import Sequence, current_cost, keep_current, make, price
-from ..sequence_moves import NEVER, Move, enlist, inlined, is_listed, lean, pair_key
+from ..sequence_moves import NEVER, Move, enlist, is_listed, pair_key
 
 
 class Swaps(NamedTuple):

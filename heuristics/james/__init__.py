@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cddopt.core.features import has_common_due_date
 from cddopt.core.parameters import parameter
-from cddopt.core.problem import Ints, by_falling_ratio, has_common_due_date
+from cddopt.core.problem import Ints, by_falling_ratio
 from cddopt.core.task import Task
 
 from ..rules import edd_order

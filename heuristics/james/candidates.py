@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cddopt.core.jit import lean
 from cddopt.core.problem import Ints
 
 from ..randomness import Random, shuffle
-from ..sequence_moves import lean
 
 
 class Candidates(NamedTuple):

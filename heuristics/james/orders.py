@@ -1,11 +1,11 @@
 """Section 4.1: tabu search in the sequence of jobs solution space."""
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, lean
 from cddopt.core.problem import Ints
 
 from ..search import Search, best_cost, count_moves, iteration, running, tick
 from ..sequence import Sequence, keep_current, make, price
-from ..sequence_moves import NEVER, Move, lean
+from ..sequence_moves import NEVER, Move
 from .candidates import Candidates, advance
 
 

@@ -1,17 +1,17 @@
 """Sections 4.2 and 4.3: tabu search in the early/tardy solution space."""
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 
 from ..search import Search, count_moves, keep, running, tick
 from ..sequence import Sequence, current_cost, early_count, keep_current, load, make, price
-from ..sequence_moves import NEVER, NOBODY, Move, inlined, lean
-from ..vshape import EARLY, TARDY, Trial, VShape, commit, flip, nearest, schedule_cost, undo
+from ..sequence_moves import NEVER, NOBODY, Move
+from ..vshape import EARLY, TARDY, Flips, VShape, commit, flip, nearest, schedule_cost, undo
 from .candidates import Candidates, advance
 from .tabu_list import TabuList, level, record
 
 
 @lean
-def _close_up(shape: VShape, trial: Trial) -> tuple[Trial, int, int]:
+def _close_up(shape: VShape, trial: Flips) -> tuple[Flips, int, int]:
     """Start at 0, as a machine that may not wait must: the first tardy jobs become early while they fit."""
     straddler = NOBODY
     while trial.length < shape.due and not halted(shape.halt):
@@ -24,7 +24,7 @@ def _close_up(shape: VShape, trial: Trial) -> tuple[Trial, int, int]:
 
 
 @inlined
-def convert(shape: VShape, trial: Trial) -> tuple[Trial, int, int]:
+def convert(shape: VShape, trial: Flips) -> tuple[Flips, int, int]:
     """Fig. 2. Return the trial, its straddler, and its cost: NEVER if the early jobs do not fit."""
     if trial.length > shape.due:
         return trial, NOBODY, NEVER
@@ -34,7 +34,7 @@ def convert(shape: VShape, trial: Trial) -> tuple[Trial, int, int]:
 
 
 @lean
-def _adopt(shape: VShape, trial: Trial, search: Search) -> Trial:
+def _adopt(shape: VShape, trial: Flips, search: Search) -> Flips:
     trial, straddler, cost = convert(shape, trial)
     current = commit(shape, straddler)
     if shape.may_wait or not halted(shape.halt):  # A halt can leave `_close_up` unfinished.
@@ -43,7 +43,7 @@ def _adopt(shape: VShape, trial: Trial, search: Search) -> Trial:
 
 
 @lean
-def begin(shape: VShape, search: Search) -> Trial:
+def begin(shape: VShape, search: Search) -> Flips:
     """Keep the schedule that Fig. 2 makes of the sides. Five of the six searches start from it."""
     return _adopt(shape, commit(shape, NOBODY), search)
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cddopt.core.jit import inlined
 from cddopt.core.problem import Ints
 
 from ..search import Search, best_cost, iteration
-from ..sequence_moves import inlined
 
 
 class TabuList(NamedTuple):

@@ -1,10 +1,10 @@
 """The two neighbourhoods, how a moved sequence becomes a schedule again, and the B/F local search."""
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined
 
 from ..randomness import Random, below
-from ..sequence_moves import NOBODY, Move, inlined, job_at
-from ..vshape import EARLY, TARDY, Trial, VShape, fill, flip, nearest, schedule_cost, shed, undo
+from ..sequence_moves import NOBODY, Move, job_at
+from ..vshape import EARLY, TARDY, Flips, VShape, fill, flip, nearest, schedule_cost, shed, undo
 
 
 @inlined
@@ -22,7 +22,7 @@ def draw_move(random: Random, swap: bool, boundary: int, n: int) -> Move:
 
 
 @inlined
-def backward_forward(shape: VShape, trial: Trial) -> Trial:
+def backward_forward(shape: VShape, trial: Flips) -> Flips:
     """Section 3.2: move first tardy jobs backward while that pays, or else last early jobs forward."""
     flips = trial.flips
     for side in (TARDY, EARLY):
@@ -42,8 +42,8 @@ def backward_forward(shape: VShape, trial: Trial) -> Trial:
 
 @inlined
 def neighbour(
-    shape: VShape, current: Trial, move: Move, loose: bool, local_search: bool
-) -> tuple[Trial, int, int]:
+    shape: VShape, current: Flips, move: Move, loose: bool, local_search: bool
+) -> tuple[Flips, int, int]:
     """Make `move`, and restore properties 1 to 3. Return the trial, its straddler and its cost.
 
     Jobs that no longer fit before the due date become tardy. The schedule then either completes a job at

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, lean
 from cddopt.core.problem import Ints, Problem, by_falling_ratio
 
-from ..sequence_moves import NOBODY, lean
+from ..sequence_moves import NOBODY
 from ..vshape import VShape, commit, flip, undo
 
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, inlined, lean
 from cddopt.core.problem import Ints
 
 from ..search import Search, best_cost, count_moves, keep, running, tick
-from ..sequence_moves import NEVER, Move, enlist, inlined, is_listed, lean, pair_key
+from ..sequence_moves import NEVER, Move, enlist, is_listed, pair_key
 from ..vshape import VShape, commit, schedule_cost, undo
 from .neighbours import draw_move, neighbour
 

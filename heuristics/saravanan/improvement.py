@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cddopt.core.jit import halted
+from cddopt.core.jit import halted, lean
 from cddopt.core.machine import memory_budget
 from cddopt.core.problem import Ints
 from cddopt.errors import TooLargeError
 
 from ..randomness import below
 from ..search import Search, count_moves, keep
-from ..sequence_moves import NOBODY, Move, lean, rearrange
+from ..sequence_moves import NOBODY, Move, rearrange
 from ..vshape import VShape
 from .representation import decode, price_insertion, price_interchange
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from cddopt.core.problem import Ints, Problem, may_wait
+from cddopt.core.features import may_wait
+from cddopt.core.jit import inlined, lean
+from cddopt.core.problem import Ints, Problem
 
-from ..sequence_moves import NOBODY, Move, inlined, lean
-from ..vshape import EARLY, TARDY, Trial, VShape, commit, fill, flip, schedule_cost, shed, undo
+from ..sequence_moves import NOBODY, Move
+from ..vshape import EARLY, TARDY, Flips, VShape, commit, fill, flip, schedule_cost, shed, undo
 
 
 def dummy_count(problem: Problem) -> int:
@@ -20,7 +22,7 @@ def _head(shape: VShape, permutation: Ints) -> int:
 
 
 @lean
-def decode(shape: VShape, permutation: Ints) -> tuple[Trial, int, int]:
+def decode(shape: VShape, permutation: Ints) -> tuple[Flips, int, int]:
     """Commit the permutation's schedule. Return it, how many positions make up its set B, and its cost."""
     for job in range(len(shape.p)):
         shape.side[job] = TARDY
@@ -40,7 +42,7 @@ def decode(shape: VShape, permutation: Ints) -> tuple[Trial, int, int]:
 
 @inlined
 def _refitted_cost(
-    shape: VShape, current: Trial, trial: Trial, count: int, permutation: Ints, move: Move
+    shape: VShape, current: Flips, trial: Flips, count: int, permutation: Ints, move: Move
 ) -> int:
     """Return the cost once the early part of `trial` ends where `decode` would end it, and undo it."""
     head = _head(shape, permutation)
@@ -52,7 +54,7 @@ def _refitted_cost(
 
 
 @inlined
-def price_interchange(shape: VShape, current: Trial, count: int, permutation: Ints, move: Move) -> int:
+def price_interchange(shape: VShape, current: Flips, count: int, permutation: Ints, move: Move) -> int:
     """As `price_insertion`, for a swap."""
     trial = current
     if (move.origin < count) != (move.target < count):
@@ -63,7 +65,7 @@ def price_interchange(shape: VShape, current: Trial, count: int, permutation: In
 
 
 @inlined
-def price_insertion(shape: VShape, current: Trial, count: int, permutation: Ints, move: Move) -> int:
+def price_insertion(shape: VShape, current: Flips, count: int, permutation: Ints, move: Move) -> int:
     """Return the cost after an insertion, given what `decode` returned. After a halt it means nothing."""
     trial, job = current, permutation[move.origin]
     if (move.origin < count) != (move.target < count):

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from cddopt.core import machine
+from cddopt.core.features import has_common_due_date, window_features
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import parameter
-from cddopt.core.problem import Problem, default_horizon, has_common_due_date, window_features
+from cddopt.core.problem import Problem, default_horizon
 from cddopt.core.task import Task
 from cddopt.errors import InputError
 
 from ..timeindexed.ascent import ascent_bytes
-from ..timeindexed.network import Network, columns_between, schedule_columns
-from ..timeindexed.paths import Halted
+from ..timeindexed.network import FlowNetwork, columns_between, schedule_columns
 from ..timeindexed.reduction import check_pricing, count_surviving, surviving_columns, tighten
 from ..timeindexed.rounding import polish
 from .domains import MAX_LISTED, coarse_domains, domains_of
@@ -49,14 +50,14 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
         fault = f"cannot take {features}" if features else "needs a common due date"
         raise InputError(f"cpsat's formulation sides {fault}. Try indexed or intervals.")
     task = task.compacted()
-    network = Network(task.problem, default_horizon(task.problem))
+    network = FlowNetwork(task.problem, default_horizon(task.problem))
     with suppress(Halted):
         model = (_reduced if parameters.reduce else _plain)(task, network, parameters)
         if model is not None:
             run(task, model)
 
 
-def _plain(task: Task, network: Network, parameters: Parameters) -> Model:
+def _plain(task: Task, network: FlowNetwork, parameters: Parameters) -> Model:
     hint = None if task.start is None else schedule_columns(network, task.start)
     if parameters.formulation == "sides":
         return sides_model(network.problem, hint, task.halt)
@@ -68,7 +69,7 @@ def _plain(task: Task, network: Network, parameters: Parameters) -> Model:
     return interval_model(network, None, hint, task.halt)
 
 
-def _reduced(task: Task, network: Network, parameters: Parameters) -> Model | None:
+def _reduced(task: Task, network: FlowNetwork, parameters: Parameters) -> Model | None:
     formulation, pricing, domains = parameters.formulation, None, None
     if formulation == "indexed" or _can_index(network):
         check_pricing(network, "Leave the formulation to cpsat.")
@@ -97,7 +98,7 @@ def _reduced(task: Task, network: Network, parameters: Parameters) -> Model | No
     return interval_model(network, domains, hint, task.halt)
 
 
-def _can_index(network: Network) -> bool:
+def _can_index(network: FlowNetwork) -> bool:
     small = network.horizon <= _MAX_PERIODS and network.size <= _MAX_PRICED
     return small and ascent_bytes(network) <= machine.memory_budget()
 

@@ -9,7 +9,7 @@ from cddopt.core.problem import NO_DEADLINE, Ints, Problem, Windows
 from cddopt.core.task import Task
 
 from ..timeindexed.ascent import ascend, ascent_bytes
-from ..timeindexed.network import Columns, Network, schedule_columns
+from ..timeindexed.network import Columns, FlowNetwork, schedule_columns
 
 Domains = dict[int, list[list[int]]]
 """Job → ranges of start times, both ends included. Nothing is ruled out for a job that is missing."""
@@ -18,7 +18,7 @@ MAX_LISTED = 3 * 10**6
 _MAX_COARSE_COLUMNS = 10**8
 
 
-def coarse_domains(task: Task, network: Network, schedule: Columns) -> Domains:
+def coarse_domains(task: Task, network: FlowNetwork, schedule: Columns) -> Domains:
     """Prove a bound on a coarse grid, and return domains that hold `schedule` and every cheaper one.
 
     Dividing a schedule's starts and processing times by `step` and rounding both down leaves no overlap.
@@ -29,7 +29,7 @@ def coarse_domains(task: Task, network: Network, schedule: Columns) -> Domains:
     problem, n = network.problem, len(schedule.job)
     step = -(-network.horizon // min(20_000 + 50 * n, _MAX_COARSE_COLUMNS // n))
     jobs = np.flatnonzero(problem.p >= step)
-    coarse = Network(_coarsened(problem, jobs, step), network.horizon // step)
+    coarse = FlowNetwork(_coarsened(problem, jobs, step), network.horizon // step)
     if not len(jobs) or ascent_bytes(coarse) > machine.memory_budget():
         return {}
     loss = (step - 1) * int(np.maximum(problem.alpha, problem.beta)[jobs].sum())
@@ -58,7 +58,7 @@ def _coarsened(problem: Problem, jobs: Ints, step: int) -> Problem:
     return coarse._replace(windows=Windows(release[jobs] // step, rounded(deadline), rounded(due_from)))
 
 
-def domains_of(network: Network, columns: Columns, schedule: Columns, jobs: Ints, step: int) -> Domains:
+def domains_of(network: FlowNetwork, columns: Columns, schedule: Columns, jobs: Ints, step: int) -> Domains:
     """Join columns into ranges, and add the schedule's starts. `jobs` and `step` translate the columns."""
     job, start = columns.where(np.lexsort((columns.start, columns.job)))
     breaks = np.flatnonzero(

@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from ortools.sat.python import cp_model
 
+from cddopt.core.jit import Halted
 from cddopt.core.problem import NO_SCHEDULE, Ints
 from cddopt.core.task import Task
-
-from ..timeindexed.paths import Halted
 
 Item = TypeVar("Item")
 

@@ -5,11 +5,11 @@ from contextlib import suppress
 import numpy as np
 from ortools.sat.python import cp_model
 
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import NO_PARAMETERS, NoParameters
 from cddopt.core.problem import NO_SCHEDULE, default_horizon, windows_of
 from cddopt.core.task import Task
 
-from ..timeindexed.paths import Halted
 from .engine import Model, run, until_halted
 
 

@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 from cddopt.core.problem import Ints
 
 from ..timeindexed.matrix import flow_form, solution
-from ..timeindexed.network import Columns, Network, check_memory
+from ..timeindexed.network import Columns, FlowNetwork, check_memory
 from .engine import Model, until_halted
 
 _BYTES_PER_COLUMN = 8000
@@ -22,7 +22,7 @@ def check_indexed(columns: int) -> None:
     check_memory(indexed_bytes(columns), what, "Try formulation=intervals, or --method auto.")
 
 
-def indexed_model(network: Network, columns: Columns, hint: Columns | None, halt: Ints) -> Model:
+def indexed_model(network: FlowNetwork, columns: Columns, hint: Columns | None, halt: Ints) -> Model:
     """Each job starts once, and one path runs from time 0 to the horizon."""
     check_indexed(len(columns.job))
     problem, matrix = network.problem, flow_form(network, columns)

@@ -5,14 +5,14 @@ from ortools.sat.python import cp_model
 
 from cddopt.core.problem import Ints, Problem, windows_of
 
-from ..timeindexed.network import Columns, Network, check_memory
+from ..timeindexed.network import Columns, FlowNetwork, check_memory
 from .domains import Domains
 from .engine import Model, until_halted
 
 _BYTES_PER_JOB = 30_000
 
 
-def interval_model(network: Network, domains: Domains | None, hint: Columns | None, halt: Ints) -> Model:
+def interval_model(network: FlowNetwork, domains: Domains | None, hint: Columns | None, halt: Ints) -> Model:
     problem, horizon = network
     n = len(problem.p)
     check_memory(_BYTES_PER_JOB * n, f"The interval model of {n:,} jobs", "Try --method auto.")

@@ -10,7 +10,7 @@ from cddopt.core.problem import Ints
 from cddopt.core.task import Task
 
 from .memo import new_memo, row_bytes, transfer
-from .rules import NEVER, Jobs, new_jobs, tighten
+from .rules import NEVER, SortedJobs, new_jobs, tighten
 from .search import FRAME, NODES, OPTIMUM, PENDING, is_full, search
 
 _FIRST_MEMO_BYTES = 2**17
@@ -68,7 +68,7 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
             stack = np.concatenate((stack, np.empty_like(stack)))
 
 
-def _quick_bound(jobs: Jobs) -> int:
+def _quick_bound(jobs: SortedJobs) -> int:
     """Pair the earliest possible k-th end with the k-th tightened date (Chu 1992), and add the tightening."""
     entries = np.arange(len(jobs.p), dtype=np.int64)
     tighten(jobs, entries, 0, len(entries), 0)

@@ -5,7 +5,7 @@ A key is a hash, a start time, and one bit for each job. It is compared whole.
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, lean
 from cddopt.core.problem import Ints
 
 WORK, COST, KEY = range(3)  # the columns; a row is empty while its work is 0
@@ -20,7 +20,7 @@ def new_memo(n: int, rows: int) -> Ints:
     return np.zeros((max(rows, 2 * _PROBES), row_bytes(n) // 8), dtype=np.int64)
 
 
-@kernel(_nrt=False)
+@lean
 def find(memo: Ints, keys: Ints, key: int) -> tuple[int, bool]:
     """Look for the key that begins at keys[key]. Return its row or the one to put it in, and which it is."""
     home = spare = keys[key] % (len(memo) - _PROBES)
@@ -37,7 +37,7 @@ def find(memo: Ints, keys: Ints, key: int) -> tuple[int, bool]:
     return spare, False
 
 
-@kernel(_nrt=False)
+@lean
 def store(memo: Ints, keys: Ints, key: int, cost: int, work: int) -> None:
     row, _ = find(memo, keys, key)
     memo[row, WORK], memo[row, COST] = work, cost
@@ -45,7 +45,7 @@ def store(memo: Ints, keys: Ints, key: int, cost: int, work: int) -> None:
         memo[row, column] = keys[key + column - KEY]
 
 
-@kernel(_nrt=False)
+@lean
 def transfer(old: Ints, new: Ints, halt: Ints) -> None:
     for row in range(len(old)):
         if old[row, WORK] and not halted(halt):

@@ -5,8 +5,6 @@ job's tightened due date with its number in the low `bits` bits. Sorted entries 
 
 Each subproblem starts from the true due dates, and each rule keeps an optimum of the problem that the rule
 before it left. So the rules cannot delete each other's optima when costs tie.
-
-No kernel of this package allocates, so `_nrt=False` can spare them all reference counting.
 """
 
 from collections.abc import Callable
@@ -15,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe import numbers
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, lean, unsigned
 from cddopt.core.problem import Ints
 
 NEVER = 2**62
 trailing_zeros: Callable[[int], int] = numbers.trailing_zeros  # type: ignore[assignment]
 
 
-class Jobs(NamedTuple):
+class SortedJobs(NamedTuple):
     p: Ints
     due: Ints
     by_due_date: Ints
@@ -34,22 +32,16 @@ class Jobs(NamedTuple):
     bits: int
 
 
-def new_jobs(p: Ints, due: Ints) -> Jobs:
+def new_jobs(p: Ints, due: Ints) -> SortedJobs:
     """Bundle jobs that are sorted by processing time."""
     by_due_date, bits = due.argsort(kind="stable"), (len(p) - 1).bit_length()
     coming, waiting = np.zeros((2, (len(p) + 63) // 64), dtype=np.int64)
     placed = np.empty(2 << bits, dtype=np.int64)
-    return Jobs(p, due, by_due_date, by_due_date.argsort(), coming, waiting, placed, bits)
+    return SortedJobs(p, due, by_due_date, by_due_date.argsort(), coming, waiting, placed, bits)
 
 
-@kernel(inline="always")
-def index(value: int) -> int:
-    """Mark an index as unsigned, which spares it Numba's test for counting from the end."""
-    return np.uint64(value)  # type: ignore[return-value]
-
-
-@kernel(_nrt=False)
-def tighten(jobs: Jobs, entries: Ints, first: int, last: int, start: int) -> None:
+@lean
+def tighten(jobs: SortedJobs, entries: Ints, first: int, last: int, start: int) -> None:
     """Turn the jobs in entries[first:last], in any order, into sorted entries.
 
     A job follows every shorter job that is due no later (Emmons 1969). Its due date can be raised to its
@@ -61,41 +53,41 @@ def tighten(jobs: Jobs, entries: Ints, first: int, last: int, start: int) -> Non
     for node in range(2 * leaves):
         placed[node] = 0
     for place in range(first, last):
-        due_rank = rank[index(entries[index(place)] & mask)]
-        coming[index(due_rank >> 6)] |= 1 << (due_rank & 63)
+        due_rank = rank[unsigned(entries[unsigned(place)] & mask)]
+        coming[unsigned(due_rank >> 6)] |= 1 << (due_rank & 63)
     lowest, count, word, total = words, 0, 0, start
     while first < last:
-        while word < words and coming[index(word)] == 0:
+        while word < words and coming[unsigned(word)] == 0:
             word += 1
         arrival, horizon = 0, NEVER
         if word < words:
-            arrival = by_due_date[index(64 * word + trailing_zeros(coming[index(word)]))]
-            horizon = due[index(arrival)]
+            arrival = by_due_date[unsigned(64 * word + trailing_zeros(coming[unsigned(word)]))]
+            horizon = due[unsigned(arrival)]
         while count:
-            while waiting[index(lowest)] == 0:
+            while waiting[unsigned(lowest)] == 0:
                 lowest += 1
-            job = 64 * lowest + trailing_zeros(waiting[index(lowest)])
-            length, date = p[index(job)], due[index(job)]
+            job = 64 * lowest + trailing_zeros(waiting[unsigned(lowest)])
+            length, date = p[unsigned(job)], due[unsigned(job)]
             if total + length > date:
                 end = start + length
                 for level in range(bits):
                     node = (leaves + job) >> level
-                    end += placed[index(node - 1)] & -(node & 1)
+                    end += placed[unsigned(node - 1)] & -(node & 1)
                 date = max(date, end)
             if date >= horizon:
                 break
             for level in range(bits):
-                placed[index((leaves + job) >> level)] += length
-            waiting[index(lowest)] &= waiting[index(lowest)] - 1
-            entries[index(first)] = date << bits | job
+                placed[unsigned((leaves + job) >> level)] += length
+            waiting[unsigned(lowest)] &= waiting[unsigned(lowest)] - 1
+            entries[unsigned(first)] = date << bits | job
             first, count, total = first + 1, count - 1, total + length
         if word < words:
-            coming[index(word)] &= coming[index(word)] - 1
-            waiting[index(arrival >> 6)] |= 1 << (arrival & 63)
+            coming[unsigned(word)] &= coming[unsigned(word)] - 1
+            waiting[unsigned(arrival >> 6)] |= 1 << (arrival & 63)
             lowest, count = min(lowest, arrival >> 6) if count else arrival >> 6, count + 1
 
 
-@kernel(_nrt=False)
+@lean
 def strip(p: Ints, due: Ints, bits: int, entries: Ints, first: int, last: int, start: int) -> tuple[int, int]:
     """Leave at the end the jobs that meet their tightened dates there.
 
@@ -103,16 +95,16 @@ def strip(p: Ints, due: Ints, bits: int, entries: Ints, first: int, last: int, s
     """
     mask, end, cost = (1 << bits) - 1, start, 0
     for place in range(first, last):
-        end += p[index(entries[index(place)] & mask)]
-    while last > first and entries[index(last - 1)] >> bits >= end:
+        end += p[unsigned(entries[unsigned(place)] & mask)]
+    while last > first and entries[unsigned(last - 1)] >> bits >= end:
         last -= 1
-        job = index(entries[index(last)] & mask)
+        job = unsigned(entries[unsigned(last)] & mask)
         cost += max(0, end - due[job])
         end -= p[job]
     return last, cost
 
 
-@kernel(_nrt=False)
+@lean
 def _list_cuts(
     p: Ints, bits: int, entries: Ints, first: int, last: int, place: int, end: int, most: int
 ) -> int:
@@ -125,14 +117,14 @@ def _list_cuts(
     that docs/methods/decomposition.md proves).
     """
     mask = (1 << bits) - 1
-    pivot, own_date = entries[index(place)] & mask, entries[index(place)] >> bits
-    own_length, ahead = p[index(pivot)], place - first
+    pivot, own_date = entries[unsigned(place)] & mask, entries[unsigned(place)] >> bits
+    own_length, ahead = p[unsigned(pivot)], place - first
     count = earliest = excess = 0  # `excess` is the cost here above that of the cheapest earlier place.
     for later in range(place + 1, last):
-        job, date = entries[index(later)] & mask, entries[index(later)] >> bits
+        job, date = entries[unsigned(later)] & mask, entries[unsigned(later)] >> bits
         # A longer job counts as one of no length that is due at 0, which spares an erratic branch.
         shorter = (job - pivot) >> 63
-        length, date = p[index(job)] & shorter, date & shorter
+        length, date = p[unsigned(job)] & shorter, date & shorter
         if (excess <= 0) & (earliest <= end) & (end < date):
             entries[last + count] = ahead
             count += 1
@@ -149,7 +141,7 @@ def _list_cuts(
     return count
 
 
-@kernel(_nrt=False)
+@lean
 def branch(p: Ints, bits: int, entries: Ints, first: int, last: int, start: int, halt: Ints) -> int:
     """Choose a pivot, and return the number of its cuts. It uses thrice the entries' room after `last`.
 
@@ -160,9 +152,9 @@ def branch(p: Ints, bits: int, entries: Ints, first: int, last: int, start: int,
     mask, longest, end = (1 << bits) - 1, -1, start
     pivots = top = 2 * last - first  # the place and the end of each, from the shortest on
     for place in range(first, last):
-        job = entries[index(place)] & mask
-        end += p[index(job)]
-        entries[index(top)], entries[index(top + 1)] = place, end
+        job = entries[unsigned(place)] & mask
+        end += p[unsigned(job)]
+        entries[unsigned(top)], entries[unsigned(top + 1)] = place, end
         top += 2 * (job > longest)
         longest = max(longest, job)
     for pair in range(top - 2, pivots - 2, -2):
@@ -175,11 +167,11 @@ def branch(p: Ints, bits: int, entries: Ints, first: int, last: int, start: int,
     shorter, longer = entries[pair], pivots
     pivot = entries[shorter]
     for place in range(shorter + 1, last):
-        entry = entries[index(shorter)] = entries[index(longer)] = entries[index(place)]
+        entry = entries[unsigned(shorter)] = entries[unsigned(longer)] = entries[unsigned(place)]
         is_longer = entry & mask > pivot & mask
         shorter += 1 - is_longer
         longer += is_longer
     for moved in range(longer - pivots):
-        entries[index(shorter + moved)] = entries[index(pivots + moved)]
+        entries[unsigned(shorter + moved)] = entries[unsigned(pivots + moved)]
     entries[last - 1] = pivot
     return count

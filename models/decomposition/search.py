@@ -1,10 +1,10 @@
 """The depth-first search over subproblems. Its whole state is in arrays, so it can pause and go on."""
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, lean, unsigned
 from cddopt.core.problem import Ints
 
 from .memo import COST, KEY, find, store
-from .rules import NEVER, Jobs, branch, index, strip, tighten
+from .rules import NEVER, SortedJobs, branch, strip, tighten
 
 # The stack begins with the search's own state: the open frame, or 0; how many subproblems have branched;
 # how many stretches of the order are still to be arranged; and the optimum, or −1.
@@ -13,14 +13,14 @@ FRAME, NODES, PENDING, OPTIMUM, ROOT = range(5)
 _PARENT, _START, _LAST, _STRIPPED, _CUTS, _STEP, _END, _PARTIAL, _BEST, _BEST_CUT, _BEGAN, _KEY = range(12)
 
 
-@kernel(_nrt=False)
+@lean
 def is_full(stack: Ints, n: int) -> bool:
     """Whether the open frame and one more might not fit."""
     return stack[FRAME] + 2 * (_KEY + 5 * n + 8) > len(stack)
 
 
-@kernel(_nrt=False)
-def _load_side(jobs: Jobs, stack: Ints, frame: int, header: int, first: int) -> tuple[int, int]:
+@lean
+def _load_side(jobs: SortedJobs, stack: Ints, frame: int, header: int, first: int) -> tuple[int, int]:
     """Write the entries of the side that the frame solves next. Return where they stop, and its start."""
     p, mask = jobs.p, (1 << jobs.bits) - 1
     step, pivot_place = stack[frame + _STEP], stack[frame + _LAST] - 1
@@ -29,8 +29,8 @@ def _load_side(jobs: Jobs, stack: Ints, frame: int, header: int, first: int) -> 
         source, size, start = source + size, pivot_place - source - size, stack[frame + _END]
     end = start + p[stack[pivot_place] & mask]
     for place in range(size):
-        entry = stack[index(first + place)] = stack[index(source + place)]
-        end += p[index(entry & mask)]
+        entry = stack[unsigned(first + place)] = stack[unsigned(source + place)]
+        end += p[unsigned(entry & mask)]
     if step & 1:
         tighten(jobs, stack, first, first + size, start)
     else:  # The jobs before a cut keep their start and all the jobs that they follow, and so their dates.
@@ -38,22 +38,22 @@ def _load_side(jobs: Jobs, stack: Ints, frame: int, header: int, first: int) -> 
     return first + size, start
 
 
-@kernel(_nrt=False)
+@lean
 def _write_key(stack: Ints, key: int, first: int, last: int, start: int, mask: int) -> None:
     """Fill stack[key:first] with the memo's key for the entries from `first` to `last`."""
     for word in range(key + 2, first):
-        stack[index(word)] = 0
+        stack[unsigned(word)] = 0
     for place in range(first, last):
-        job = stack[index(place)] & mask
-        stack[index(key + 2 + (job >> 6))] |= 1 << (job & 63)
+        job = stack[unsigned(place)] & mask
+        stack[unsigned(key + 2 + (job >> 6))] |= 1 << (job & 63)
     digest = stack[key + 1] = start
     for word in range(key + 2, first):
-        digest = (digest * 0x1E3779B97F4A7C15 ^ stack[index(word)]) * 0x3F58476D1CE4E5B9
+        digest = (digest * 0x1E3779B97F4A7C15 ^ stack[unsigned(word)]) * 0x3F58476D1CE4E5B9
         digest ^= digest >> 32
     stack[key] = digest & (NEVER - 1)
 
 
-@kernel(_nrt=False)
+@lean
 def _take_side(due: Ints, stack: Ints, frame: int, value: int, mask: int) -> None:
     """Give the frame the optimum of the side that it asked for."""
     step, last, best = stack[frame + _STEP], stack[frame + _LAST], stack[frame + _BEST]
@@ -66,7 +66,7 @@ def _take_side(due: Ints, stack: Ints, frame: int, value: int, mask: int) -> Non
     stack[frame + _STEP] = step + 1
 
 
-@kernel(_nrt=False)
+@lean
 def _conclude(p: Ints, mask: int, stack: Ints, first: int, order: Ints, pending: Ints) -> None:
     """Put the root's pivot at its best cut in the order, and leave the two sides pending."""
     row, size = stack[PENDING], stack[ROOT + _LAST] - first
@@ -79,8 +79,10 @@ def _conclude(p: Ints, mask: int, stack: Ints, first: int, order: Ints, pending:
     stack[PENDING] += 2
 
 
-@kernel(_nrt=False)
-def search(jobs: Jobs, stack: Ints, memo: Ints, order: Ints, pending: Ints, pause: int, halt: Ints) -> None:
+@lean
+def search(
+    jobs: SortedJobs, stack: Ints, memo: Ints, order: Ints, pending: Ints, pause: int, halt: Ints
+) -> None:
     """Solve and arrange the pending stretches of `order`, each a first position, a size and a start time.
 
     optimum(jobs, start) is the least, over a pivot's cuts, of its tardiness and the optima of both sides.

@@ -1,30 +1,37 @@
-"""Raising the bound by subgradient steps on the prices, and finding schedules on the way."""
+"""Raising the bound by tuning the prices, and finding schedules on the way."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import inner, kernel
 from cddopt.core.problem import Floats, Ints
 
+from ..paths.shor import Ascent
+from ..paths.tuning import Effort, compiled_climb
 from .chains import BASE, CEILING, FIRST, FLOOR, JOB, LAST, SIDE, SLOPE, STRADDLES, Chain, Sides
 from .tables import HIGH, ORIGIN, UNREACHED, evaluate
 
 PRICE_BUDGET = 2**58  # for Σ|price|; with the costs it stays below the checker's 2^59
-_LEAST_GAIN = 200  # A step counts as a gain if it closes one part in this many of the gap.
-_LEAST_STRIDE = 0.01
+VALUE, COST = range(2)
 
 
-class Climb(NamedTuple):
-    """What `climb` reads and writes, by job of its chain."""
+class Core(NamedTuple):
+    """A chain with its table, and what tuning finds out about its jobs. Costs and prices are scaled."""
 
-    prices: Ints  # the first prices, then the best
+    chain: Chain
+    layout: Ints
+    cells: Ints
+    scale: int
+    price_limit: int
+    best: Ints  # the highest VALUE so far, and the COST to beat
     sides: Sides  # of the cheapest schedule that it found
-    discord: Floats  # how often, lately, the job was not used exactly once
     usage: Floats  # [side, first twin]: how many of those identical jobs, lately, took that side
+    discord: Floats  # how often, lately, the job was not used exactly once
+    halt: Ints
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _count_uses(chain: Chain, layout: Ints, cells: Ints, uses: Ints) -> None:
     """Walk the table back. uses[side, twin] is how many of those identical jobs the side took."""
     steps = chain.steps
@@ -38,7 +45,7 @@ def _count_uses(chain: Chain, layout: Ints, cells: Ints, uses: Ints) -> None:
             t -= chain.length[steps[JOB, row]]
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _complete(chain: Chain, uses: Ints, missing: Ints, filled: int, seen: Ints, sides: Sides) -> int:
     """Keep the jobs of all sides but one, and give that one the rest. Return the cost."""
     for job in range(len(sides)):
@@ -63,78 +70,40 @@ def _complete(chain: Chain, uses: Ints, missing: Ints, filled: int, seen: Ints, 
     return cost
 
 
-@kernel
-def climb(
-    chain: Chain,
-    layout: Ints,
-    cells: Ints,
-    state: Climb,
-    to_beat: int,
-    scale: int,
-    price_limit: int,
-    steps: int,
-    patience: int,
-    halt: Ints,
-) -> tuple[int, int]:
-    """Return the best value reached, and the cost of the best schedule if that is below `to_beat`.
-
-    It takes deflected subgradient steps of Polyak's length, halved whenever `patience` steps bring no
-    gain. Identical jobs share their price. It ends once the value rules out any cheaper schedule.
-    """
-    size = len(chain.length)
-    twin, best_prices, discord, usage = chain.twin, state.prices, state.discord, state.usage
-    prices, copies, seen = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
-    uses, missing, sides = np.empty((4, size), np.int64), np.empty(size, np.int64), np.empty(size, np.int8)
-    unrounded, gradient, direction = np.empty(size), np.empty(size), np.empty(size)
-    for job in range(size):
-        copies[job] = 0
-        copies[twin[job]] += 1
-        unrounded[job] = prices[job] = best_prices[twin[job]]
-        direction[job] = 0.0
-    best, stride, idle_steps, norm = -UNREACHED, 1.0, 0, 0.0
-    for _ in range(steps):
-        value = evaluate(chain, prices, layout, cells, halt)
-        if value == -UNREACHED:
-            break
-        idle_steps += 1
-        if value > best:
-            if value - best > (to_beat - value) // _LEAST_GAIN:
-                idle_steps = 0
-            best = value
-            for job in range(size):
-                best_prices[job] = prices[job]
-        if best > to_beat - scale:
-            break
+@inner
+def _evaluate(work: Any, point: Floats, slope: Floats, best: float) -> tuple[float, float]:
+    """The `Evaluator`. Identical jobs share their price, and each path is completed to schedules."""
+    (chain, layout, cells, scale, price_limit, found, best_sides, usage, discord, halt), rows, sides = work
+    uses, prices, missing, seen, copies, twin = rows[:4], rows[4], rows[5], rows[6], rows[7], chain.twin
+    for job in range(len(twin)):
+        prices[job] = min(price_limit, max(-price_limit, point[twin[job]]))
+    value = evaluate(chain, prices, layout, cells, halt)
+    found[VALUE] = max(found[VALUE], value)
+    if -UNREACHED < value <= found[COST] - scale:
         _count_uses(chain, layout, cells, uses)
-        for job in range(size):
+        for job in range(len(twin)):
             missing[job] = copies[job]
             for side in range(4):
                 missing[job] -= uses[side, job]
                 usage[side, job] += (uses[side, job] - usage[side, job]) / 32
+            slope[job] = missing[twin[job]] / copies[twin[job]]
+            discord[job] += (abs(missing[twin[job]]) - discord[job]) / 32
         for side in range(4):
             cost = UNREACHED if side == STRADDLES else _complete(chain, uses, missing, side, seen, sides)
-            if cost < to_beat:
-                to_beat = cost
-                for job in range(size):
-                    state.sides[job] = sides[job]
-        if idle_steps >= patience:
-            stride, idle_steps = stride / 2, 0
-        if best > to_beat - scale or stride < _LEAST_STRIDE:
-            break
+            if cost < found[COST]:
+                found[COST] = cost
+                for job in range(len(twin)):
+                    best_sides[job] = sides[job]
+    if found[VALUE] > found[COST] - scale:  # These prices, or else the best, rule out a cheaper schedule.
+        return np.inf if value == found[VALUE] else -np.inf, -np.inf
+    return np.float64(value), np.float64(found[COST])
 
-        squared = 0.0
-        for job in range(size):
-            gradient[job] = missing[twin[job]] / copies[twin[job]]
-            squared += gradient[job] ** 2
-            discord[job] += (abs(missing[twin[job]]) - discord[job]) / 32
-        # The new direction bisects the subgradient and the last direction, which damps zigzags.
-        deflection = (squared / norm) ** 0.5 if norm > 0 else 0.0
-        norm = 0.0
-        for job in range(size):
-            direction[job] = gradient[job] + deflection * direction[job]
-            norm += direction[job] ** 2
-        length = stride * (to_beat - value) / max(norm, squared / 4, 1e-9)
-        for job in range(size):
-            unrounded[job] = min(price_limit, max(-price_limit, unrounded[job] + length * direction[job]))
-            prices[job] = np.int64(unrounded[job])
-    return best, to_beat
+
+@kernel
+def climb_core(core: Core, prices: Floats, ascent: Ascent, effort: Effort) -> None:
+    """Tune the prices of the core's jobs, as `tuning.climb` does."""
+    rows = np.empty((8, len(prices)), np.int64)
+    for job in range(len(prices)):
+        rows[7, job] = 0
+        rows[7, core.chain.twin[job]] += 1
+    compiled_climb(_evaluate, (core, rows, np.empty(len(prices), np.int8)), prices, ascent, effort, core.halt)

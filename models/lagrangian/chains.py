@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import kernel, lean
 from cddopt.core.problem import Ints, Problem, by_falling_ratio
 
 EARLY, WITHIN, STRADDLES, TARDY = range(4)  # in the order of time; the straddler runs across the due date
@@ -78,7 +78,7 @@ def all_chains(problem: Problem, orders: Ints, scale: int) -> dict[str, Chain]:
     return chains
 
 
-@kernel(_nrt=False)
+@lean
 def _list_steps(
     p: Ints,
     rates: Ints,

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, inner, kernel
 from cddopt.core.problem import Floats, Ints, Problem, cost_ceiling
 
 from .chains import EARLY, TARDY, WITHIN, window_of
 
 _SWEEPS = 2  # over the two multipliers, in one projection
 _ANY_ORDER = {"reassoc", "nsz", "nnan"}  # of the terms of a sum, so that loops vectorise
-_inner = kernel(_nrt=False, no_cpython_wrapper=True, fastmath=_ANY_ORDER)
+_inner = inner(fastmath=_ANY_ORDER)
 
 
 class Relaxed(NamedTuple):
@@ -29,13 +29,22 @@ class Relaxed(NamedTuple):
     bound: int
 
 
+class _Split(NamedTuple):
+    p: Floats
+    weights: Floats  # [side, job], as the next three are
+    orders: Ints
+    shares: Floats
+    costs: Floats  # marginal
+    multipliers: Floats  # by side
+
+
 def relax(problem: Problem, orders: Ints, fill: bool, steps: int, halt: Ints) -> Relaxed:
     """Minimise for some steps. With `fill`, the early jobs must fill the time up to the window."""
     p, (opens, closes) = problem.p.astype(np.float64), window_of(problem)
     weights, (shares, costs), multipliers = np.zeros((4, len(p))), np.zeros((2, 4, len(p))), np.zeros(4)
     weights[EARLY], weights[TARDY] = problem.alpha, problem.beta
     width = float(closes - opens) if closes > opens else None
-    _descend(p, weights, orders, float(opens), width, fill, steps, shares, costs, multipliers, halt)
+    _descend(_Split(p, weights, orders, shares, costs, multipliers), float(opens), width, fill, steps, halt)
     # By convexity the tangent plane lies below, however far from the minimum it is taken. At 0 it is −½xᵀQx.
     curved = (
         np.vdot(shares, costs) + (weights[EARLY] * shares[EARLY] - weights[TARDY] * shares[TARDY]) @ p / 2
@@ -121,20 +130,9 @@ def _fit(
 
 
 @kernel(fastmath=_ANY_ORDER)
-def _descend(
-    p: Floats,
-    weights: Floats,
-    orders: Ints,
-    opens: float,
-    width: float | None,
-    fill: bool,
-    steps: int,
-    shares: Floats,
-    costs: Floats,
-    multipliers: Floats,
-    halt: Ints,
-) -> None:
-    """Accelerated projected gradient with restarts. Sets `shares`, their `costs` and the `multipliers`."""
+def _descend(split: _Split, opens: float, width: float | None, fill: bool, steps: int, halt: Ints) -> None:
+    """Accelerated projected gradient with restarts. Sets the shares, their costs and the multipliers."""
+    p, weights, orders, shares, costs, multipliers = split
     n = len(p)
     ahead, wanted, step, reach = np.empty((4, n)), np.empty((4, n)), np.empty(n), np.empty(n)
     total = mean_weight = 0.0

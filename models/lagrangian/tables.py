@@ -5,7 +5,7 @@ All of it is in int64, so the value is exactly what the checker derives.
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, kernel, lean
 from cddopt.core.problem import Floats, Ints
 
 from .chains import BASE, CEILING, FIRST, FLOOR, JOB, LAST, SIDE, SLOPE, Chain
@@ -51,7 +51,7 @@ def lay_out(chain: Chain, shares: Floats, width: int, keep_rows: bool) -> tuple[
     return layout, size if keep_rows else 2 * widest
 
 
-@kernel(_nrt=False)
+@lean
 def evaluate(chain: Chain, prices: Ints, layout: Ints, cells: Ints, halt: Ints) -> int:
     """Fill the table, and return the bound: UNREACHED if no path fits, and −UNREACHED if it was halted.
 

@@ -12,7 +12,9 @@ from cddopt.core.machine import memory_budget
 from cddopt.core.problem import Floats, Ints, cost_ceiling
 from cddopt.core.task import Task
 
-from .ascent import PRICE_BUDGET, Climb, climb
+from ..paths.shor import new_ascent
+from ..paths.tuning import Effort
+from .ascent import PRICE_BUDGET, Core, climb_core
 from .chains import Chain, Sides, all_chains, open_sides, restrict, v_order, with_job_placed
 from .convex import Relaxed
 from .tables import UNREACHED, evaluate, lay_out
@@ -20,7 +22,7 @@ from .tables import UNREACHED, evaluate, lay_out
 _FIRST_CORE = 24  # jobs
 _FIRST_BAND = 3  # longest processing times, either way
 _NO_BAND = 2**60
-_STEPS, _PATIENCE = 2000, 20
+_STEPS, _PATIENCE, _SHARE, _FIRST = 2000, 20, 0.02, 0.1
 _SURELY_FITS = 10**8  # bytes
 
 
@@ -130,16 +132,27 @@ class Tree:
             return None
 
         count, to_beat = len(core.jobs), task.best_cost * self.scale
-        state = Climb(node.guess[core.jobs], np.empty(count, np.int8), np.zeros(count), np.zeros((4, count)))
-        cells = self._room(size)
-        value, cost = climb(
-            core, layout, cells, state, to_beat, self.scale, self.price_limit, _STEPS, _PATIENCE, task.halt
+        best = np.array([-UNREACHED, to_beat])
+        state = Core(
+            core,
+            layout,
+            self._room(size),
+            self.scale,
+            self.price_limit,
+            best,
+            np.empty(count, np.int8),
+            np.zeros((4, count)),
+            np.zeros(count),
+            task.halt,
         )
+        prices = node.guess[core.jobs].astype(float)
+        climb_core(state, prices, new_ascent(np.ones(count), _FIRST), Effort(_STEPS, _PATIENCE, _SHARE))
+        value, cost = best.tolist()
         if cost < to_beat:
             sides[core.jobs] = state.sides
             task.offer(v_order(self.orders, sides))
         node.guess = node.guess.copy()
-        node.guess[core.jobs] = state.prices
+        node.guess[core.jobs] = prices[core.twin].clip(-self.price_limit, self.price_limit)
         if count and -UNREACHED < value <= cost - self.scale:
             node.job = _most_disputed(core, state)
         return min(value, cost)
@@ -169,7 +182,7 @@ class Tree:
         self.task.certify(bound, proof)
 
 
-def _most_disputed(core: Chain, state: Climb) -> int:
+def _most_disputed(core: Chain, state: Core) -> int:
     """Return the job that was most often misused. Among twins, it is the one at the least clear border."""
     first = core.twin[(state.discord * core.length).argmax()]
     twins, borders = core.jobs[core.twin == first], state.usage[:, first].cumsum()

@@ -3,14 +3,20 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import parameter
 from cddopt.core.problem import default_horizon
 from cddopt.core.task import Task
 from cddopt.errors import TooLargeError
 
 from ..timeindexed.matrix import capacity_form, flow_form
-from ..timeindexed.network import Network, check_memory, schedule_columns, textbook_columns, textbook_network
-from ..timeindexed.paths import Halted
+from ..timeindexed.network import (
+    FlowNetwork,
+    check_memory,
+    schedule_columns,
+    textbook_columns,
+    textbook_network,
+)
 from ..timeindexed.reduction import check_pricing, count_surviving, surviving_columns, tighten
 from .external import find_solver, solve_through_pulp
 from .program import IntegerProgram, make_program, solve_on_highs
@@ -57,7 +63,7 @@ def _textbook(task: Task) -> IntegerProgram:
 
 
 def _reduced(task: Task, parameters: Parameters) -> IntegerProgram | None:
-    network = Network(task.problem, default_horizon(task.problem))
+    network = FlowNetwork(task.problem, default_horizon(task.problem))
     check_pricing(network, _ALTERNATIVE)
     pricing = tighten(task, network, parameters.warm_start)
     if task.closed:

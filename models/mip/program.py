@@ -12,7 +12,7 @@ from cddopt.core.task import Task
 
 from ..timeindexed import highs
 from ..timeindexed.matrix import Matrix, solution
-from ..timeindexed.network import Columns, Network
+from ..timeindexed.network import Columns, FlowNetwork
 
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -76,7 +76,7 @@ class IntegerProgram:
 
 
 def make_program(
-    network: Network, columns: Columns, matrix: Matrix, schedule: Columns | None, offset: int = 0
+    network: FlowNetwork, columns: Columns, matrix: Matrix, schedule: Columns | None, offset: int = 0
 ) -> IntegerProgram:
     """Take each job's least cost out of the objective, which leaves floating point more digits."""
     problem = network.problem

@@ -9,7 +9,7 @@ from cddopt.core.decimals import Exact, plain
 from cddopt.core.problem import Floats, Problem
 
 from ..timeindexed.matrix import Matrix, capacity_form
-from ..timeindexed.network import Columns, Network, textbook_columns, useful_stretches
+from ..timeindexed.network import Columns, FlowNetwork, textbook_columns, useful_stretches
 from .external import named_rows
 
 _ALTERNATIVE = "Use a coarser time unit, or solve with the method mip, which removes most variables."
@@ -23,7 +23,7 @@ def write(problem: Problem, cost_unit: Exact, path: Path) -> None:
     """
     stretches = useful_stretches(problem)
     columns = textbook_columns(problem, stretches, 60, _ALTERNATIVE)
-    matrix = capacity_form(Network(problem, stretches[-1][1]), columns)
+    matrix = capacity_form(FlowNetwork(problem, stretches[-1][1]), columns)
     scaled = columns.costs(problem).tolist()
     digits = {cost: str(plain(cost * cost_unit)) for cost in set(scaled)}
     lines = _lp_lines if path.suffix.lower() == ".lp" else _mps_lines
@@ -71,7 +71,7 @@ def pulp_problem(
     from .worker import build
 
     columns = textbook_columns(problem, [(0, horizon)], 150, _ALTERNATIVE)
-    matrix = capacity_form(Network(problem, horizon), columns)
+    matrix = capacity_form(FlowNetwork(problem, horizon), columns)
     names, row_names = _names(problem, columns, matrix)
     costs = _costs(problem, columns, cost_unit).tolist()
     model, variables = build(names, costs, matrix.width, named_rows(matrix, row_names))

@@ -2,6 +2,6 @@
 
 from .bounding import quick_bound
 from .proving import prove
-from .stages import Parameters, solve
+from .solving import Parameters, rehearse, solve
 
-__all__ = ["Parameters", "prove", "quick_bound", "solve"]
+__all__ = ["Parameters", "prove", "quick_bound", "rehearse", "solve"]

@@ -3,12 +3,14 @@
 from contextlib import suppress
 
 from cddopt.core import machine
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import NO_PARAMETERS, NoParameters
 from cddopt.core.problem import default_horizon
 from cddopt.core.task import Task
 
-from .capacity import coarse_bound, first_market
-from .search import HaltedError, Search, take_up, tune
+from ..paths.renting import coarse_bound, first_market
+from ..paths.tuning import Effort
+from .search import ExactSearch, take_up, tune
 from .timeline import Timeline, table_bytes
 
 _WORK = 10**9  # pairs of job and time, over all passes
@@ -26,7 +28,7 @@ def quick_bound(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
     if passes == 0 or table_bytes(problem) > machine.memory_budget():
         coarse_bound(task)
         return
-    search = Search(task, improve=not task.closed)
+    search = ExactSearch(task, improve=not task.closed)
     search.prices = (first_market(task) if passes > n else coarse_bound(task)).prices[search.ranked]
-    with suppress(HaltedError):
-        tune(search, Timeline(search, memory=0), passes - 1, patience=50 + n // 2, share=0.01, shrink_at=0)
+    with suppress(Halted):
+        tune(search, Timeline(search, memory=0), Effort(passes - 1, 50 + n // 2, 0.01), shrink_at=0)

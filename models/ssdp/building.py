@@ -4,30 +4,39 @@ Both kernels fill arrays of a given capacity with at most `room` bytes, label th
 return how many nodes and arcs they made, or (-1, -1) if they ran out of room or were halted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, kernel, lean, signed, unsigned
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
 
+from ..paths.labels import NEVER, NOBODY, Flags, Indices, avoiding, reset
+from ..paths.prices import priced
+from ..paths.sweep import Grid
 from .network import ARC_BYTES, NODE_BYTES, Network
-from .paths import Grid
-from .records import NEVER, NOBODY, Flags, Indices, Records, avoiding, priced, reset, signed, unsigned
+from .precedence import Group
 
 
-@kernel
+class Neighbours(NamedTuple):
+    """What limits the jobs that may run just before another."""
+
+    windows: Records
+    precedes: Flags
+    regular: bool
+    needed: Ints
+
+
+@lean
 def link(
     jobs: Records,
     grid: Grid,
-    waits: bool,
     after: Records,
-    windows: Records,
-    precedes: Flags,
-    regular: bool,
-    needed: Ints,
+    neighbours: Neighbours,
     limit: int,
     room: int,
     built: Network,
-    before: Records,
     offsets: Indices,
     halt: Ints,
 ) -> tuple[int, int]:
@@ -36,11 +45,12 @@ def link(
     In a `regular` problem, no job runs after one with a higher number that could take its end time without
     being tardy. That limits j's neighbour from above, and since job `needed[j]` precedes j, from below too.
     """
-    members, starts, stops = grid
-    nodes, tails, known = built
+    members, starts, stops, waits, _ = grid
+    windows, precedes, regular, needed = neighbours
+    nodes, tails, before, known = built
     idle, last = len(jobs) - 1, len(after) - 1
     nodes[0].job, nodes[0].end, nodes[0].stop = idle, 0, 0
-    reset(before[0], 0)
+    reset(before[0], signed(0))
     size, arcs = 1, 0
     offsets[0], offsets[1] = 0, 1  # the nodes that end at t are offsets[t] to offsets[t + 1]
     tardy = 0 if regular else len(jobs)  # The jobs below this number are.
@@ -65,7 +75,7 @@ def link(
                 low, high = (middle + 1, high) if nodes[unsigned(middle)].job < lowest else (low, middle)
             best, second, nearest, had = NEVER, NEVER, idle, arcs
             for tail in range(unsigned(low), unsigned(offsets[start + 1])):
-                other = nodes[tail].job
+                other = signed(nodes[tail].job)
                 if other > highest:
                     break
                 cost = avoiding(before[tail], job)
@@ -103,18 +113,16 @@ def sublimate(
     network: Network,
     after: Records,
     keep: Flags,
-    bits: Records,
-    sets: Records,
-    tracked: int,
+    group: Group,
     limit: int,
     room: int,
     built: Network,
-    before: Records,
     halt: Ints,
 ) -> tuple[int, int]:
-    """Stage 3: split each node by which of the `tracked` jobs have run, so that each runs exactly once."""
-    old_nodes, old_tails, known = network
-    nodes, tails, _ = built
+    """Stage 3: split each node by which jobs of the group have run, so that each runs exactly once."""
+    old_nodes, old_tails, _, known = network
+    nodes, tails, before, _ = built
+    tracked, bits, sets = group
     states = np.empty(len(nodes), np.uint32)
     copies = np.empty(len(old_nodes) + 1, np.uint32)  # old node v becomes nodes copies[v] to copies[v + 1]
     # The arcs into one old node wait in a linked list for each state.
@@ -124,12 +132,12 @@ def sublimate(
     for state in range(tracked + 1):
         newest[state] = -1
     nodes[0], states[0], copies[0], copies[1] = old_nodes[0], 0, 0, 1
-    reset(before[0], 0)
+    reset(before[0], signed(0))
     size, arcs = 1, 0
     for head in range(1, len(old_nodes)):
         if halted(halt):
             return -1, -1
-        job, end = old_nodes[head].job, old_nodes[head].end
+        job, end = signed(old_nodes[head].job), signed(old_nodes[head].end)
         required = bits[job].before | (tracked & ~sets[head].may_follow)
         examined = required | bits[job].after | sets[head].must_follow
         found = distinct = 0
@@ -137,7 +145,7 @@ def sublimate(
             if not keep[arc]:
                 continue
             old = old_tails[arc]
-            slack = limit - avoiding(after[head], old_nodes[old].job)
+            slack = limit - avoiding(after[head], signed(old_nodes[old].job))
             if arcs + found + copies[old + 1] - copies[old] > len(tails):
                 return -1, -1
             for tail in range(copies[old], copies[old + 1]):
@@ -169,6 +177,6 @@ def sublimate(
     if copies[len(old_nodes) - 1] == size:
         nodes[size] = old_nodes[len(old_nodes) - 1]
         nodes[size].stop = arcs
-        reset(before[size], NEVER)
+        reset(before[size], signed(NEVER))
         size += 1
     return size, arcs

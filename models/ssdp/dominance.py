@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, inner, kernel, signed
+from cddopt.core.jobs import Records, fits
 from cddopt.core.problem import Ints
 
+from ..paths.labels import Flags, avoiding
+from ..paths.prices import priced
 from .network import Network
-from .records import Flags, Records, avoiding, fits, priced
 
 
-@kernel(_nrt=False)
+@inner
 def _may_shift(jobs: Records, job: Ints, end: Ints, first: int, last: int, shift: int) -> bool:
     """Whether the jobs at these places of a run stay within their windows if they all move by `shift`."""
     allowed = True
@@ -22,7 +24,6 @@ def _may_shift(jobs: Records, job: Ints, end: Ints, first: int, last: int, shift
 def drop_dominated(
     jobs: Records,
     network: Network,
-    before: Records,
     after: Records,
     precedes: Flags,
     limit: int,
@@ -37,7 +38,7 @@ def drop_dominated(
     better arrangement: its first job moved behind another, another moved before it, or the two swapped.
     It tests the arcs into a range of `heads`, and reads no other part of `keep`.
     """
-    nodes, tails, _ = network
+    nodes, tails, before, _ = network
     # By place in the run, last first: the node, its job and end, the next arc to try, and the cost onward.
     run = np.empty((5, length), np.int64)
     node, job, end, cursor, onward = run[0], run[1], run[2], run[3], run[4]
@@ -53,7 +54,7 @@ def drop_dominated(
             node[1], job[1], end[1], cursor[1] = tail, nodes[tail].job, nodes[tail].end, nodes[tail - 1].stop
             onward[0] = avoiding(after[head], job[1])
             onward[1] = onward[0] + priced(jobs[job[1]], end[1])
-            depth = 1
+            depth = signed(1)
             while 0 < depth < length - 1:
                 step = cursor[depth]
                 if step == nodes[node[depth]].stop:
@@ -67,7 +68,7 @@ def drop_dominated(
                     continue
                 if front == 0:
                     break
-                first, first_end = nodes[front].job, nodes[front].end
+                first, first_end = nodes[front].job, signed(nodes[front].end)
                 moving = jobs[first]
                 own = priced(moving, first_end)
                 # What the jobs passed so far gain or lose if they run sooner by the first job's length.

@@ -5,10 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
 from cddopt.core.threads import together
 
-from .building import link, sublimate
+from ..paths.labels import LABEL, Flags
+from .building import Neighbours, link, sublimate
 from .dominance import drop_dominated
 from .network import (
     ARC_BYTES,
@@ -20,10 +22,20 @@ from .network import (
     label_forward,
     trace_network,
 )
-from .precedence import BITS, SETS, last_predecessors, mark_group, narrow, propagate, regular_from, survey
-from .records import LABEL, Flags, Records
-from .search import Search
+from .precedence import (
+    BITS,
+    SETS,
+    Group,
+    last_predecessors,
+    mark_group,
+    narrow,
+    propagate,
+    regular_from,
+    survey,
+)
+from .search import ExactSearch
 from .timeline import Timeline
+from .transcript import SPLIT_COUNTS
 
 _MOST_INDICES = 2**31
 _GROUP = 62
@@ -35,24 +47,22 @@ _PART = 10_000  # arcs that are worth a thread
 class Graph:
     """The network that is left, with what is known about the order of the jobs.
 
-    If the search keeps a transcript, it deletes only by the checker's rules.
+    Without a `run_length`, it deletes only by the checker's rules.
     """
 
     _network: Network
-    _before: Records  # labels of paths from the source
     _after: Records  # labels of paths to the sink
     _keep: Flags  # by arc
     _held: int  # how many arcs the arrays were made for
 
-    def __init__(self, search: Search, timeline: Timeline, run_length: int, room: int) -> None:
+    def __init__(self, search: ExactSearch, timeline: Timeline, run_length: int | None, room: int) -> None:
         self._search, self._run_length, self._room = search, run_length, room
         self._timeline, self._windows, self._rests = timeline, timeline.windows.copy(), 0
         self._passes = 0  # since the last deletion
-        self._known = search.n if search.transcript is None else 0
+        self._known = 0 if run_length is None else search.n
         self._precedes = timeline.precedes.copy()
-        self._bits = np.zeros(search.n + 1, dtype=BITS)
         self.counts = np.zeros(search.n + 1, dtype=np.int64)  # nodes by job
-        self._adopt(*self._allocate(0, 0, 0), 1, 0)
+        self._adopt(self._allocate(0, 0, 0), 1, 0)
 
     @property
     def size(self) -> int:
@@ -69,34 +79,42 @@ class Graph:
     def link(self) -> bool:
         """Become the network of stage 2, if that fits."""
         search, timeline = self._search, self._timeline
-        if search.transcript is None:
+        if self._run_length is not None:
             narrow(search.jobs, self._windows, self._precedes, search.horizon, search.halt)
         since = regular_from(search.jobs, search.horizon)
         needed = last_predecessors(self._precedes, self._windows["earliest"] - search.jobs["p"] >= since)
         nodes = timeline.size + search.waits * search.horizon + 3
-        built, before = self._allocate(nodes, (nodes + 2) * (search.n + 1), self._room)
+        built = self._allocate(nodes, (nodes + 2) * (search.n + 1), self._room)
         offsets = np.empty(search.horizon + 2, dtype=np.uint32)
+        neighbours = Neighbours(self._windows, self._precedes, since == 0, needed)
         sizes = link(
-            search.jobs, timeline.grid, search.waits, timeline.after, self._windows, self._precedes,
-            since == 0, needed, search.limit, self._room, built, before, offsets, search.halt,
-        )  # fmt: skip
+            search.jobs,
+            timeline.grid,
+            timeline.after,
+            neighbours,
+            search.limit,
+            self._room,
+            built,
+            offsets,
+            search.halt,
+        )
         search.check()
         if sizes[0] >= 0:
             search.record("prices", arcs=sizes[1])
-        return self._adopt(built, before, *sizes)
+        return self._adopt(built, *sizes)
 
     def cheapest(self) -> int:
         search = self._search
         self._passes += 1
-        label_forward(search.jobs, self._network, self._before, search.halt)
+        label_forward(search.jobs, self._network, search.halt)
         search.check()
         return self.trace()
 
     def trace(self) -> int:
         """Return the cheapest path by the labels as they are, and record its jobs in the search."""
         search = self._search
-        trace_network(search.jobs, self._network, self._before, search.uses, search.ends)
-        return int(self._before["best"][-1])
+        trace_network(search.jobs, self._network, search.slope, search.ends)
+        return int(self._network.before["best"][-1])
 
     def report(self, path: int) -> None:
         self._search.report(path, "prices")
@@ -104,14 +122,12 @@ class Graph:
     def shrink(self) -> None:
         """Delete arcs by the limit and, unless that has lately been in vain, by precedence and dominance."""
         search, passes, self._passes = self._search, self._passes, 0
-        label_backward(
-            search.jobs, self._network, self._before, self._after, search.limit, self._keep, search.halt
-        )
+        label_backward(search.jobs, self._network, self._after, search.limit, self._keep, search.halt)
         self._compress()
         survey(self._network, self._windows, self.counts)
         search.record("prices")
         crowded = self._bytes + len(self._network.nodes) * _SETS_BYTES > self._room
-        if self._rests > 0 or search.transcript is not None or crowded:
+        if self._rests > 0 or self._run_length is None or crowded:
             self._rests -= 1
             return
         size = self.size
@@ -132,7 +148,6 @@ class Graph:
             drop_dominated,
             search.jobs,
             self._network,
-            self._before,
             self._after,
             self._precedes,
             search.limit,
@@ -145,24 +160,26 @@ class Graph:
 
     def next_group(self, tracked: Flags, count: int) -> Ints:
         """Return jobs to track: first those that the cheapest path misses or repeats, fewest nodes first."""
-        return np.lexsort((self.counts[:-1], self._search.uses == 1, tracked))[:count]
+        return np.lexsort((self.counts[:-1], self._search.slope == 0, tracked))[:count]
 
-    def sublimate(self, group: Ints) -> bool:
-        """Make every path hold each job of `group` exactly once, if the result fits."""
-        search, growth = self._search, 1 << len(group)
-        mark_group(group, self._precedes, self._bits)
-        sets = self._propagate(group, self._keep, 0, len(self._network.nodes) - 1, len(self._network.nodes))
-        nodes, arcs = growth * len(self._network.nodes) + 2, growth * self.size
-        room = self._room - self._bytes - sets.nbytes
-        built, before = self._allocate(nodes, arcs, room)
+    def sublimate(self, jobs: Ints) -> bool:
+        """Make every path hold each of these jobs exactly once, if the result fits."""
+        search, old, growth = self._search, self._network, 1 << len(jobs)
+        transcript = search.transcript
+        if transcript is not None:
+            arcs = max(transcript.arcs, SPLIT_COUNTS * growth // 2 * self.size)
+            if not search.task.checkable({"kind": "network", "steps": transcript.steps}, arcs):
+                return False
+        group = self._propagate(jobs, self._keep, 0, len(old.nodes) - 1, len(old.nodes))
+        room = self._room - self._bytes - group.sets.nbytes
+        built = self._allocate(growth * len(old.nodes) + 2, growth * self.size, room)
         sizes = sublimate(
-            search.jobs, self._network, self._after, self._keep, self._bits, sets, growth - 1,
-            search.limit, room, built, before, search.halt,
-        )  # fmt: skip
+            search.jobs, old, self._after, self._keep, group, search.limit, room, built, search.halt
+        )
         search.check()
-        if sizes[0] >= 0 and search.transcript is not None:
-            search.transcript.split(search.ranked[group].tolist(), growth // 2 * self.size)
-        return self._adopt(built, before, *sizes)
+        if sizes[0] >= 0 and transcript is not None:
+            transcript.split(search.ranked[jobs].tolist(), arcs)
+        return self._adopt(built, *sizes)
 
     def _propagate_all(self) -> None:
         """Propagate for groups of jobs that run near each other, each over its own stretch of time."""
@@ -189,49 +206,36 @@ class Graph:
             halves = [partial(run, groups[::2], self._keep), partial(run, groups[1::2], self._keep.copy())]
             self._keep &= together(halves, search.task.threads)[1]
 
-    def _propagate(self, group: Ints, keep: Flags, first: int, late: int, stop: int) -> Records:
-        sets, bits, search = (
-            np.empty(stop - first, dtype=SETS),
-            np.zeros(self._search.n + 1, dtype=BITS),
-            self._search,
-        )
-        mark_group(group, self._precedes, bits)
-        propagate(
-            self._network, first, late, self._windows, bits, (1 << len(group)) - 1, sets, keep, search.halt
-        )
+    def _propagate(self, jobs: Ints, keep: Flags, first: int, late: int, stop: int) -> Group:
+        search = self._search
+        group = Group((1 << len(jobs)) - 1, np.zeros(search.n + 1, BITS), np.empty(stop - first, SETS))
+        mark_group(jobs, self._precedes, group.bits)
+        propagate(self._network, first, late, self._windows, group, keep, search.halt)
         search.check()
-        return sets
+        return group
 
     def _compress(self) -> None:
         self._search.check()
         renamed = np.empty(len(self._network.nodes), dtype=np.uint32)
-        nodes, arcs = compress(
-            self._network, self._before, self._after, self._keep, renamed, self._search.halt
-        )
+        nodes, arcs = compress(self._network, self._after, self._keep, renamed, self._search.halt)
         self._search.check()
-        self._network = Network(self._network.nodes[:nodes], self._network.tails[:arcs], self._known)
-        self._before, self._after, self._keep = self._before[:nodes], self._after[:nodes], self._keep[:arcs]
+        self._network = self._network.cut(nodes, arcs)
+        self._after, self._keep = self._after[:nodes], self._keep[:arcs]
         self._keep[:] = True
         if 2 * arcs < self._held:  # Views would hold on to all the memory. Each copy frees room for the next.
             self._keep = self._keep.copy()
-            self._network = self._network._replace(tails=self._network.tails.copy())
-            self._network = self._network._replace(nodes=self._network.nodes.copy())
-            self._before = self._before.copy()
-            self._after = self._after.copy()
-            self._held = arcs
+            for part in ("tails", "nodes", "before"):
+                self._network = self._network._replace(**{part: getattr(self._network, part).copy()})
+            self._after, self._held = self._after.copy(), arcs
 
-    def _adopt(self, built: Network, before: Records, nodes: int, arcs: int) -> bool:
+    def _adopt(self, built: Network, nodes: int, arcs: int) -> bool:
         if nodes < 0:
             return False
-        self._network, self._before = (
-            Network(built.nodes[:nodes], built.tails[:arcs], self._known),
-            before[:nodes],
-        )
+        self._network, self._held = built.cut(nodes, arcs), arcs
         self._after, self._keep = np.empty(nodes, dtype=LABEL), np.empty(arcs, dtype=np.bool_)
-        self._held = arcs
         return True
 
-    def _allocate(self, nodes: int, arcs: int, room: int) -> tuple[Network, Records]:
+    def _allocate(self, nodes: int, arcs: int, room: int) -> Network:
         nodes = max(3, min(nodes, room // NODE_BYTES, _MOST_INDICES))
         arcs = max(0, min(arcs, room // ARC_BYTES, _MOST_INDICES))
-        return Network(np.empty(nodes, NODE), np.empty(arcs, np.uint32), self._known), np.empty(nodes, LABEL)
+        return Network(np.empty(nodes, NODE), np.empty(arcs, np.uint32), np.empty(nodes, LABEL), self._known)

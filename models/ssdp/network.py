@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
-from cddopt.core.problem import Ints
+from cddopt.core.jit import halted, lean, signed
+from cddopt.core.jobs import Records
+from cddopt.core.problem import Floats, Ints
 
-from .records import NEVER, NOBODY, Flags, Indices, Records, admit, avoiding, priced, reset
+from ..paths.labels import NEVER, NOBODY, Flags, Indices, admit, avoiding, reset
+from ..paths.prices import priced
 
 NODE = np.dtype([("job", np.uint32), ("end", np.uint32), ("stop", np.uint32)])
 # What a node takes with its two labels and its new name, and an arc with its flag.
@@ -27,18 +29,22 @@ class Network(NamedTuple):
 
     nodes: Records
     tails: Indices
+    before: Records  # by node: its cheapest paths from the source, itself included
     known: int
 
+    def cut(self, nodes: int, arcs: int) -> "Network":
+        return Network(self.nodes[:nodes], self.tails[:arcs], self.before[:nodes], self.known)
 
-@kernel
-def label_forward(jobs: Records, network: Network, before: Records, halt: Ints) -> int:
-    """Label each node with its cheapest paths from the source, itself included. Return the sink's."""
-    nodes, tails, known = network
-    reset(before[0], 0)
+
+@lean
+def label_forward(jobs: Records, network: Network, halt: Ints) -> int:
+    """Set the labels `before`, and return the sink's."""
+    nodes, tails, before, known = network
+    reset(before[0], signed(0))
     for head in range(1, len(nodes)):
         if halted(halt):
             return NEVER
-        job = nodes[head].job
+        job = signed(nodes[head].job)
         best, second, nearest = NEVER, NEVER, np.uint32(0)
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
             tail = tails[arc]
@@ -46,24 +52,24 @@ def label_forward(jobs: Records, network: Network, before: Records, halt: Ints) 
             nearest = tail if cost < best else nearest
             second = min(second, max(best, cost))
             best = min(best, cost)
-        own, label = priced(jobs[job], nodes[head].end), before[head]
+        own, label = priced(jobs[job], signed(nodes[head].end)), before[head]
         label.best, label.second = min(best + own, NEVER), min(second + own, NEVER)
         label.job = NOBODY if nodes[nearest].job >= known else nodes[nearest].job
     return before[len(nodes) - 1].best
 
 
-@kernel
-def trace_network(jobs: Records, network: Network, before: Records, uses: Ints, ends: Ints) -> None:
-    """Count each job's uses on the cheapest path, and set `ends` for those that it uses."""
-    nodes, tails, known = network
+@lean
+def trace_network(jobs: Records, network: Network, slope: Floats, ends: Ints) -> None:
+    """Set each job's `slope`, 1 − its uses on the cheapest path, and the `ends` of those used."""
+    nodes, tails, before, known = network
     idle = len(jobs) - 1
     for job in range(idle):
-        uses[job] = 0
+        slope[job] = 1
     head, following = len(nodes) - 1, idle
     while head > 0:
-        job = nodes[head].job
+        job = signed(nodes[head].job)
         if job != idle:
-            uses[job] += 1
+            slope[job] -= 1
             ends[job] = nodes[head].end
         best, nearest = NEVER, 0
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
@@ -74,12 +80,12 @@ def trace_network(jobs: Records, network: Network, before: Records, uses: Ints, 
         head, following = nearest, job
 
 
-@kernel
+@lean
 def label_backward(
-    jobs: Records, network: Network, before: Records, after: Records, limit: int, keep: Flags, halt: Ints
+    jobs: Records, network: Network, after: Records, limit: int, keep: Flags, halt: Ints
 ) -> None:
     """Label each node with its paths to the sink, itself included. Keep the arcs on one within `limit`."""
-    nodes, tails, known = network
+    nodes, tails, before, known = network
     sink = len(nodes) - 1
     for node in range(sink + 1):
         if halted(halt):
@@ -88,23 +94,21 @@ def label_backward(
     for head in range(sink, 0, -1):
         if halted(halt):
             return
-        job, label = nodes[head].job, after[head]
-        own = priced(jobs[job], nodes[head].end)
+        job, label = signed(nodes[head].job), after[head]
+        own = priced(jobs[job], signed(nodes[head].end))
         label.best, label.second = min(label.best + own, NEVER), min(label.second + own, NEVER)
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
             tail = tails[arc]
-            onward = avoiding(label, nodes[tail].job)
+            onward = avoiding(label, signed(nodes[tail].job))
             keep[arc] = avoiding(before[tail], job) + onward <= limit
             if keep[arc]:
                 admit(after[tail], onward, NOBODY if job >= known else job)
 
 
-@kernel
-def compress(
-    network: Network, before: Records, after: Records, keep: Flags, renamed: Indices, halt: Ints
-) -> tuple[int, int]:
+@lean
+def compress(network: Network, after: Records, keep: Flags, renamed: Indices, halt: Ints) -> tuple[int, int]:
     """Move the kept arcs that the source reaches, their nodes and labels, to the front. Return how many."""
-    nodes, tails, _ = network
+    nodes, tails, before, _ = network
     size, arcs, first = 1, 0, np.uint32(0)
     renamed[0] = 1  # one more than a node's new index, or 0 if it is gone
     for head in range(1, len(nodes)):

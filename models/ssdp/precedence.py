@@ -1,12 +1,15 @@
 """Which jobs precede which in the canonical optimum, their time windows, and the arcs that break either."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, lean, signed, unsigned
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
 
+from ..paths.labels import Flags
 from .network import Network
-from .records import Flags, Records, signed, unsigned
 
 BITS = np.dtype([(name, np.int64) for name in ("own", "before", "after")])
 """Within a chosen group of jobs, as bits: a job itself, those that precede it, and those that follow it."""
@@ -15,7 +18,15 @@ SETS = np.dtype([(name, np.int64) for name in ("may_lead", "must_lead", "may_fol
 """The jobs of the group on some path, and on every path, up to a node and from it. Both include the node."""
 
 
-@kernel
+class Group(NamedTuple):
+    """At most 62 jobs, each with a bit."""
+
+    everyone: int
+    bits: Records  # by job
+    sets: Records  # by node
+
+
+@lean
 def regular_from(jobs: Records, horizon: int) -> int:
     """Return the time from which every job may run, and loses nothing by ending sooner; or the horizon."""
     since = 0
@@ -30,7 +41,7 @@ def last_predecessors(precedes: Flags, counted: Flags) -> Ints:
     return (len(precedes) - 1 - others[::-1].argmax(axis=0)) * others.any(axis=0)
 
 
-@kernel
+@lean
 def narrow(jobs: Records, windows: Records, precedes: Flags, horizon: int, halt: Ints) -> None:
     """Derive precedences from the windows and windows from the precedences, until neither changes.
 
@@ -82,7 +93,7 @@ def narrow(jobs: Records, windows: Records, precedes: Flags, horizon: int, halt:
             windows[j].latest = min(windows[j].latest, latest)
 
 
-@kernel
+@lean
 def survey(network: Network, windows: Records, counts: Ints) -> None:
     """Shrink each job's window to its nodes, and count them."""
     nodes = network.nodes
@@ -95,7 +106,7 @@ def survey(network: Network, windows: Records, counts: Ints) -> None:
         windows[job].earliest, windows[job].latest = min(windows[job].earliest, end), end
 
 
-@kernel
+@lean
 def mark_group(group: Ints, precedes: Flags, bits: Records) -> None:
     """Give a bit to each of at most 62 jobs, and tell every job which of them precede and follow it."""
     for job in range(len(bits)):
@@ -110,28 +121,20 @@ def mark_group(group: Ints, precedes: Flags, bits: Records) -> None:
         bits[job].own, bits[job].before, bits[job].after = own, before, after
 
 
-@kernel
+@lean
 def propagate(
-    network: Network,
-    first: int,
-    late: int,
-    windows: Records,
-    bits: Records,
-    group: int,
-    sets: Records,
-    keep: Flags,
-    halt: Ints,
+    network: Network, first: int, late: int, windows: Records, group: Group, keep: Flags, halt: Ints
 ) -> None:
     """Drop each arc whose paths all miss a job of the group, repeat one, or break a precedence or window.
 
-    `sets` is for the nodes from `first` on. No job of the group may run up to node `first`, or from node
+    Its `sets` are for the nodes from `first` on. No job of the group may run up to node `first`, or from node
     `late` on, and every path must pass one of the nodes from `late` to the last in `sets`.
     """
-    nodes, tails, _ = network
+    nodes, tails, (everyone, bits, sets) = network.nodes, network.tails, group
     for place in range(len(sets)):
         if halted(halt):
             return
-        head, may, must = first + place, 0, group if place else 0
+        head, may, must = first + place, 0, everyone if place else 0
         for arc in range(nodes[head - 1].stop if place else nodes[head].stop, nodes[head].stop):
             if keep[arc]:
                 there = sets[unsigned(max(signed(tails[arc]) - first, 0))]
@@ -151,7 +154,7 @@ def propagate(
         alive = here.must_follow >= 0 and windows[job].earliest <= nodes[head].end <= windows[job].latest
         here.may_follow |= bits[job].own
         here.must_follow |= bits[job].own
-        needed = bits[job].before | (group & ~here.may_follow)
+        needed = bits[job].before | (everyone & ~here.may_follow)
         barred = bits[job].after | here.must_follow
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
             if not keep[arc]:

@@ -5,17 +5,19 @@ from contextlib import suppress
 import numpy as np
 
 from cddopt.core import machine
+from cddopt.core.jit import Halted
 from cddopt.core.parameters import NO_PARAMETERS, NoParameters
 from cddopt.core.problem import Floats
 from cddopt.core.task import Task
 
+from ..paths.renting import first_market
+from ..paths.tuning import Effort
 from .bounding import quick_bound
-from .capacity import first_market
-from .graph import Graph
 from .network import ARC_BYTES
-from .search import HaltedError, Search, conclude, take_up, tune
+from .search import ExactSearch, take_up
+from .stages import Plan, run_stages
 from .timeline import Timeline, table_bytes
-from .transcript import SPLIT_COUNTS, Step, Transcript
+from .transcript import Step, Transcript
 
 _STEPS = 2000
 _TYPICAL_STEPS: list[Step] = [{"sift": []}] * 3 + [{"prices": []}] * 30
@@ -32,8 +34,8 @@ def prove(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
     if arcs == 0 or memory <= 0:
         quick_bound(task)
     else:
-        with suppress(HaltedError, MemoryError):
-            _run_stages(task, int(memory), arcs)
+        with suppress(Halted, MemoryError):
+            _search(task, int(memory), arcs)
     if not task.closed and not task.expired():
         short = 2 * memory < arcs * ARC_BYTES
         task.note(
@@ -56,38 +58,19 @@ def _known_prices(task: Task) -> Floats:
     return first_market(task).prices
 
 
-def _run_stages(task: Task, memory: int, arcs: int) -> None:
-    transcript = Transcript()
-    search = Search(task, improve=False, transcript=transcript)
+def _search(task: Task, memory: int, arcs: int) -> None:
+    search = ExactSearch(task, improve=False, transcript=Transcript())
     search.prices = _known_prices(task)[search.ranked]
-    timeline = Timeline(search, memory // 4)
-    if tune(search, timeline, _STEPS, patience=20 + search.n // 10, share=0.05, shrink_at=0.3):
-        return
-    timeline.shrink()
-    graph = Graph(search, timeline, 2, min(memory - timeline.bytes, arcs * ARC_BYTES))
-    while not graph.link():
-        if not search.lower_target():
-            return
-    if tune(search, graph, _STEPS, patience=30, share=0.05, shrink_at=0.7):
-        return
-    tuned = graph.size
-    done = np.zeros(search.n, dtype=bool)
-    graph.shrink()
-    while task.checkable({"kind": "network", "steps": transcript.steps}, transcript.arcs):
-        group = graph.next_group(done, 1)
-        fits = task.checkable({"kind": "network", "steps": transcript.steps}, SPLIT_COUNTS * graph.size)
-        if not (fits and graph.sublimate(group)):
-            if not search.lower_target():
-                return
-            graph.shrink()
-            continue
-        done[group] = True
-        if conclude(search, graph, graph.trace()):
-            return
-        graph.shrink()
-        tuned = min(tuned, graph.size)
-        if graph.size > 2 * tuned:
-            if tune(search, graph, _STEPS, patience=20, share=0.1, shrink_at=0.7):
-                return
-            graph.shrink()
-            tuned = graph.size
+    plan = Plan(
+        efforts=(
+            Effort(_STEPS, 20 + search.n // 10, 0.05),
+            Effort(_STEPS, 30, 0.05),
+            Effort(_STEPS, 20, 0.1),
+        ),
+        shrink_at=(0.3, 0.7, 0.7),
+        retune_at=2,
+        most_tracked=1,
+        run_length=None,
+        most_room=arcs * ARC_BYTES,
+    )
+    run_stages(search, Timeline(search, memory // 4), plan, memory)

@@ -1,22 +1,26 @@
-"""What the stages share: the prices, the cost to beat, and the loop that tunes the prices."""
+"""What the stages share: the prices, the cost to beat, and the tuning of the prices."""
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
 import numpy as np
 
-from cddopt.core.problem import NO_SCHEDULE, Floats, Ints, best_ends, default_horizon
+from cddopt.core.jit import check_halt
+from cddopt.core.orders import best_ends
+from cddopt.core.problem import NO_SCHEDULE, Floats, Ints, default_horizon
 from cddopt.core.task import Task
 from cddopt.core.threads import together
 
-from ..shor import advance, ascent_from
-from .records import NO_PATH, choose_scale, job_records, price_cap, rank_order, set_prices
+from ..paths.labels import NO_PATH
+from ..paths.prices import choose_scale, price_cap, rank_order, scaled_jobs, set_prices
+from ..paths.shor import new_ascent
+from ..paths.tuning import Effort, climb
 from .transcript import Transcript
 
 _STEPS_PER_REPAIR = 30
 _FIRST_STEP = 1 / 30  # of the gap
-SHRINK_AT = 0.75  # of the gap at the last deletion
 
 
 def take_up(task: Task) -> Task:
@@ -28,11 +32,7 @@ def take_up(task: Task) -> Task:
     return task
 
 
-class HaltedError(Exception):
-    """The task was halted, so the pass that was running proves nothing."""
-
-
-class Search:
+class ExactSearch:
     """The state of one solve, on a compacted task. Jobs are numbered by rank.
 
     The search looks only for schedules cheaper than `target`: the best cost, or a lower, tentative one.
@@ -45,10 +45,10 @@ class Search:
         self.task, self.halt, self.improve = task, task.halt, improve
         self.n, self.waits, self.horizon = len(problem.p), problem.idle, default_horizon(problem)
         self.ranked, self.scale = rank_order(problem), choose_scale(problem)
-        self.jobs = job_records(problem, self.ranked, self.scale)
+        self.jobs = scaled_jobs(problem, self.horizon, self.scale, self.ranked)
         self.tentative = NO_PATH
-        # How often the latest path ran each job, and when each job last ended on any path.
-        self.uses, ends = np.zeros(self.n, dtype=np.int64), np.zeros(self.n, dtype=np.int64)
+        # By job: 1 − its uses on the latest path, and when it last ended on any path.
+        self.slope, ends = np.ones(self.n), np.zeros(self.n, dtype=np.int64)
         order = self.ranked if task.best_order is None else task.best_order
         ends[order] = best_ends(problem, order)
         self.ends = ends[self.ranked]
@@ -114,8 +114,7 @@ class Search:
 
     def check(self) -> None:
         """Call this after a kernel and before believing it."""
-        if self.halt[0]:
-            raise HaltedError
+        check_halt(self.halt)
 
     def lower_target(self) -> bool:
         """Aim between the proven bound and the target, unless that could prove nothing new."""
@@ -165,58 +164,45 @@ class Relaxation(Protocol):
         """Delete what lies on no path within the limit. `cheapest` has just been called."""
 
 
-def is_exhausted(search: Search, path: int) -> bool:
+def is_exhausted(search: ExactSearch, path: int) -> bool:
     """Whether nothing cheaper than the target is left. A path that is a schedule is offered first."""
-    if np.count_nonzero(search.uses) == search.n and search.uses.sum() == search.n:
+    if not np.count_nonzero(search.slope):
         search.task.offer(search.traced_order())
     return path > search.limit
 
 
-def conclude(search: Search, relaxation: Relaxation, path: int) -> bool:
+def conclude(search: ExactSearch, relaxation: Relaxation, path: int) -> bool:
     """Report the bound from the cheapest path, and return whether the relaxation is exhausted."""
     exhausted = is_exhausted(search, path)
     relaxation.report(path)
     return exhausted
 
 
-def tune(
-    search: Search,
-    relaxation: Relaxation,
-    iterations: int,
-    patience: int,
-    share: float,
-    shrink_at: float = SHRINK_AT,
-) -> bool:
+def tune(search: ExactSearch, relaxation: Relaxation, effort: Effort, shrink_at: float) -> bool:
     """Raise the bound by changing the prices, and return whether the relaxation is exhausted.
 
-    It stops once `patience` steps have closed less than `share` of the gap. It leaves the best prices set,
-    and the relaxation labelled at them. It deletes whenever the gap has shrunk by the factor `shrink_at`.
+    It leaves the best prices set, and the relaxation labelled at them. It deletes whenever the gap has shrunk
+    by the factor `shrink_at`.
     """
-    ascent = None
-    history: list[float] = []
-    best, best_prices, shrunk_at = -np.inf, search.prices, np.inf
-    for iteration in range(iterations):
+    shrunk_at, steps = np.inf, itertools.count()
+
+    def evaluate(relaxation: Relaxation, prices: Floats, slope: Floats, best: float) -> tuple[float, float]:
+        nonlocal shrunk_at
+        search.prices = prices
         path = relaxation.cheapest()
-        exhausted, value, target = is_exhausted(search, path), search.value(path), search.target
-        if exhausted or value > best:
+        value, target = np.inf if is_exhausted(search, path) else search.value(path), search.target
+        if value > best:
             relaxation.report(path)
-            if exhausted:
-                return True
-            best, best_prices = value, search.prices
-            if shrink_at and target - best < shrink_at * shrunk_at:
-                shrunk_at = target - best
+            if shrink_at and -np.inf < target - value < shrink_at * shrunk_at:
+                shrunk_at = target - value
                 relaxation.shrink()
-        history.append(best)
-        if iteration % _STEPS_PER_REPAIR == 10:
+        if next(steps) % _STEPS_PER_REPAIR == 10 and value < np.inf:
             search.repair()
-        if iteration >= patience and best - history[-patience - 1] < share * (target - best):
-            break
-        if ascent is None:
-            p = search.jobs["p"][:-1]
-            ascent = ascent_from(
-                best_prices, max(target - best, 1) * _FIRST_STEP, units=np.sqrt(p / p.mean())
-            )
-        advance(ascent, np.subtract(1, search.uses, dtype=np.float64), search.halt)
-        search.prices = ascent.point
-    search.prices = best_prices
+        return value, target
+
+    p, prices = search.jobs["p"][:-1], search.prices
+    ascent = new_ascent(np.sqrt(p / p.mean()), _FIRST_STEP)._replace(slope=search.slope)
+    if climb(evaluate, relaxation, prices, ascent, effort, search.halt)[0] == np.inf:
+        return True
+    search.prices = prices
     return conclude(search, relaxation, relaxation.cheapest())

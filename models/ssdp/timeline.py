@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from cddopt.core.problem import Problem, default_horizon, windows_of
+from cddopt.core.rents import Market
 
-from .capacity import Market
-from .paths import Grid, sift, sweep, trace_sweep, trim, window_grid
+from ..paths.labels import LABEL, Flags
+from ..paths.sweep import WINDOW, Grid, sift, sweep, trace_sweep, trim, whole_grid, window_grid
 from .precedence import narrow
-from .records import LABEL, WINDOW, Flags
-from .search import Search
+from .search import ExactSearch
 
 _MOST_INDICES = 2**31
 
@@ -27,13 +27,10 @@ def table_bytes(problem: Problem) -> float:
 class Timeline:
     """The paths over the pairs of job and end time that are left. Its bounds are checkable until one goes."""
 
-    def __init__(self, search: Search, memory: int) -> None:
+    def __init__(self, search: ExactSearch, memory: int) -> None:
         self._search = search
         self._room = min(memory // 8, _MOST_INDICES)
-        jobs, everywhere = search.jobs[:-1], np.ones((search.n, 1), dtype=np.bool_)
-        self.grid = self._full = window_grid(
-            jobs["earliest"], jobs["latest"], search.horizon, np.zeros(1, dtype=np.int64), everywhere
-        )
+        self.grid = self._full = whole_grid(search.jobs, search.horizon, search.waits)
         self.size = search.n * search.horizon
         self._before = np.empty(search.horizon + 1, dtype=LABEL)
         self.after = np.empty(search.horizon + 1, dtype=LABEL)
@@ -65,14 +62,14 @@ class Timeline:
         )
         narrow(search.jobs, self.windows, self.precedes, search.horizon, search.halt)
         search.check()
-        self.grid = window_grid(windows["earliest"], windows["latest"], search.horizon, knots[:-1], allowed)
+        self.grid = window_grid(windows, search.horizon, search.waits, knots[:-1], allowed)
         self.size = int((self.grid.stops - self.grid.starts).sum(dtype=np.int64))
 
     def cheapest(self) -> int:
         search = self._search
-        path = sweep(search.jobs, self.grid, search.waits, self._before, search.halt)
+        path = sweep(search.jobs, self.grid, self._before, search.halt)
         search.check()
-        trace_sweep(search.jobs, self._before, search.uses, search.ends, search.halt)
+        trace_sweep(search.jobs, self._before, search.slope, search.ends, search.halt)
         search.check()
         return path
 
@@ -86,24 +83,17 @@ class Timeline:
     def certify(self) -> None:
         """Report the bound that the present prices give with nothing deleted."""
         search = self._search
-        path = sweep(search.jobs, self._full, search.waits, self.after, search.halt)
+        path = sweep(search.jobs, self._full, self.after, search.halt)
         search.check()
         self._certify(path)
 
     def shrink(self) -> None:
         """Delete nodes, if a list of the rest fits in memory. Either way, fill `after`."""
         search, times = self._search, len(self.after)
-        kept = Grid(*(np.empty(size, np.uint32) for size in (min(self.size, self._room), times, times)))
+        members = np.empty(min(self.size, self._room), np.uint32)
+        kept = Grid(members, np.empty(times, np.uint32), np.empty(times, np.uint32), search.waits)
         free = sift(
-            search.jobs,
-            self.grid,
-            search.waits,
-            self._before,
-            self.after,
-            search.limit,
-            kept,
-            self.windows,
-            search.halt,
+            search.jobs, self.grid, self._before, self.after, search.limit, kept, self.windows, search.halt
         )
         search.check()
         search.record("sift")

@@ -26,4 +26,4 @@ class Transcript:
 
     def split(self, jobs: list[int], arcs: int) -> None:
         self.steps += [{"split": job + 1} for job in jobs]
-        self.arcs = max(self.arcs, SPLIT_COUNTS * arcs)
+        self.arcs = max(self.arcs, arcs)

@@ -1,6 +1,6 @@
 """`subsets`: a dynamic program over job sets, whose work does not grow with the unit of time.
 
-See docs/subsets.md.
+See docs/methods/subsets.md.
 """
 
 from dataclasses import dataclass
@@ -13,12 +13,13 @@ from cddopt.core.problem import Ints, Problem, default_horizon, windows_of
 from cddopt.core.task import Task
 from cddopt.errors import TooLargeError
 
-from ..ssdp.records import job_records, rank_order
-from .layers import Rules, blind_outlook
+from ..paths.prices import rank_order, scaled_jobs
+from .layers import Canon, blind_outlook
 from .refining import Refiner
 
 _MOST_JOBS = 500
 _FEW_JOBS, _BLIND_EFFORT = 14, 2 * 10**6
+_KEYS = np.random.default_rng(0).integers(0, 2**63, _MOST_JOBS)
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,13 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
         task.note("subsets stopped because it filled the memory budget, which CDDOPT_MEMORY_GB sets.")
 
 
-def _rules(problem: Problem, ranked: Ints) -> Rules:
-    jobs, twin = job_records(problem, ranked, 1), np.arange(len(ranked))
+def _rules(problem: Problem, ranked: Ints) -> Canon:
+    jobs, twin = scaled_jobs(problem, default_horizon(problem), 1, ranked), np.arange(len(ranked))
     latest: dict[tuple[int, ...], int] = {}
     for number, job in reversed(list(enumerate(jobs[:-1].tolist()))):
         twin[number], latest[job] = latest.get(job, number), number
-    keys = np.random.default_rng(0).integers(0, 2**63, len(ranked))
+    keys = _KEYS[: len(ranked)]
     release = windows_of(problem).release[ranked]
     by_release = release.argsort()[: len(ranked) * (problem.idle and release.any())]
     due_last = not (problem.idle or problem.alpha.any() or release.any())
-    return Rules(jobs, twin, keys, default_horizon(problem), problem.idle, by_release, due_last)
+    return Canon(jobs, twin, keys, default_horizon(problem), problem.idle, by_release, due_last)

@@ -4,27 +4,30 @@ A node is a job that ends at some times in one bucket, or a wait that lasts the 
 a bit for each tracked job that has run by then. Nodes are sorted by bucket and memory, which make a group,
 then waits first, then by falling p. An arc within a group leads to a job that is shorter than the bucket,
 so those nodes come last.
+
+That can make a cycle, and the weights are floats, so the one pass of `paths.sweep` would not do.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
+from cddopt.core.jit import halted, inner, lean
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
-from ..ssdp.records import Indices, Records, priced
+from ..paths.labels import ANYBODY, NOBODY, Indices, admit, avoiding
+from ..paths.prices import priced
 
-LABEL = np.dtype([("best", np.float64), ("second", np.float64), ("beside", np.int32), ("job", np.int32)])
-"""A node's cheapest path, the job beside the node on it, and the cheapest path with another job there.
+FLOAT_LABEL = np.dtype(
+    [("best", np.float64), ("second", np.float64)]
+    + [(name, np.int16) for name in ("job", "second_job", "own")],
+    align=True,
+)
+"""`own` is the node's own job, or NOBODY for a wait. Only a wait may be beside a node on both sides."""
 
-No job is beside a node on both sides. `job` is the node's own, and NOBODY for a wait, which may be.
-"""
 
-NOBODY, _ANYBODY = -1, -2
-
-
-class Graph(NamedTuple):
+class BucketArcs(NamedTuple):
     job: Indices  # by node
     weight: Floats
     opening: Floats  # the rent before it, if it can come first, and else infinity
@@ -34,7 +37,7 @@ class Graph(NamedTuple):
     short: Ints  # by group: its first node with a job that is shorter than the bucket
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _may_touch(before: Any, after: Any, ranked: bool, first: int, last: int) -> bool:
     """Whether two jobs can meet at a time from `first` to `last` without being better off exchanged.
 
@@ -50,7 +53,7 @@ def _may_touch(before: Any, after: Any, ranked: bool, first: int, last: int) -> 
     return False
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _first_with(nodes: Records, memory: int, low: int, high: int) -> int:
     while low < high:
         middle = (low + high) // 2
@@ -58,7 +61,7 @@ def _first_with(nodes: Records, memory: int, low: int, high: int) -> int:
     return low
 
 
-@kernel(_nrt=False)
+@lean
 def join(
     jobs: Records,
     bits: Ints,
@@ -108,14 +111,8 @@ def join(
     return count
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
-def _avoiding(label: Any, job: int) -> float:
-    best, second = label.best, label.second
-    return second if label.beside == job else best
-
-
-@kernel(_nrt=False, fastmath={"nnan", "nsz"})
-def label_forward(graph: Graph, prices: Floats, reach: Records, halt: Ints) -> None:
+@lean(fastmath={"nnan", "nsz"})
+def label_forward(graph: BucketArcs, prices: Floats, reach: Records, halt: Ints) -> None:
     """Find the cheapest paths to each node's end.
 
     A run within a group has no more jobs than the group has short nodes, so that many sweeps find it.
@@ -130,23 +127,23 @@ def label_forward(graph: Graph, prices: Floats, reach: Records, halt: Ints) -> N
             changed = False
             for node in range(np.uint64(first), np.uint64(stop)):
                 label, best, second, beside = reach[node], graph.opening[node], np.inf, NOBODY
-                job = _ANYBODY if label.job == NOBODY else label.job
+                job = ANYBODY if label.own == NOBODY else label.own
                 for arc in range(graph.arcs[node], graph.arcs[node + np.uint64(1)]):
                     tail = reach[graph.tail[arc]]
-                    value = _avoiding(tail, job)
-                    second = second if tail.job == beside else min(second, max(best, value))
-                    beside, best = tail.job if value < best else beside, min(best, value)
+                    value = avoiding(tail, job)
+                    second = second if tail.own == beside else min(second, max(best, value))
+                    beside, best = tail.own if value < best else beside, min(best, value)
                 weight = graph.weight[node] - prices[graph.job[node]]
                 best, second = best + weight, second + weight
                 changed |= (node >= np.uint64(short)) & ((best < label.best) | (second < label.second))
-                label.best, label.second, label.beside = best, second, beside
+                label.best, label.second, label.job = best, second, beside
             if not changed:
                 break
             first = short
 
 
-@kernel(_nrt=False)
-def label_backward(graph: Graph, prices: Floats, after: Records, halt: Ints) -> None:
+@lean
+def label_backward(graph: BucketArcs, prices: Floats, after: Records, halt: Ints) -> None:
     """Lower the labels, from the rent after a last job, to the cheapest paths from each end on."""
     for group in range(len(graph.short) - 1, -1, -1):
         if halted(halt):
@@ -160,32 +157,29 @@ def label_backward(graph: Graph, prices: Floats, after: Records, halt: Ints) -> 
                 head, weight = after[node], graph.weight[node] - prices[graph.job[node]]
                 for arc in range(graph.arcs[node], graph.arcs[node + 1]):
                     label = after[graph.tail[arc]]
-                    value = _avoiding(head, _ANYBODY if label.job == NOBODY else label.job) + weight
-                    rival = label.best if label.beside == head.job else label.second
+                    value = avoiding(head, ANYBODY if label.own == NOBODY else label.own) + weight
+                    rival = label.best if label.job == head.own else label.second
                     changed |= (graph.tail[arc] >= short) & (value < rival)
-                    if label.beside != head.job:
-                        label.second = min(label.second, max(label.best, value))
-                    if value < label.best:
-                        label.best, label.beside = value, head.job
+                    admit(label, value, head.own)
             if last:
                 break
 
 
-@kernel(_nrt=False)
-def trace(graph: Graph, reach: Records, node: int, visits: Any, path: Ints) -> int:
+@lean
+def trace(graph: BucketArcs, reach: Records, node: int, visits: Any, path: Ints) -> int:
     """Write the cheapest path to a node into `path`, last first, and return its length.
 
     Sweeps can run round a cycle within a group. The trace leaves it on the second lap.
     """
-    length, following = 0, _ANYBODY
+    length, following = 0, ANYBODY
     while node >= 0 and length < len(path):
         path[length], length, head = node, length + 1, node
         visits[head] += 1
-        best, node, job = graph.opening[head], -1, _ANYBODY if reach[head].job == NOBODY else reach[head].job
+        best, node, job = graph.opening[head], -1, ANYBODY if reach[head].own == NOBODY else reach[head].own
         for arc in range(graph.arcs[head], graph.arcs[head + 1]):
             tail = graph.tail[arc]
-            if _avoiding(reach[tail], job) < best and reach[tail].job != following and visits[tail] < 2:
-                best, node = _avoiding(reach[tail], job), np.int64(tail)  # type: ignore[assignment]
+            if avoiding(reach[tail], job) < best and reach[tail].own != following and visits[tail] < 2:
+                best, node = avoiding(reach[tail], job), np.int64(tail)  # type: ignore[assignment]
         following = job
     for place in range(length):
         visits[path[place]] = 0

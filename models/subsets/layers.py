@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
-from cddopt.core.problem import Floats, Ints
+from cddopt.core.jit import halted, inner, lean, unsigned
+from cddopt.core.jobs import Records, slope_at
+from cddopt.core.problem import Floats, Ints, by_falling_ratio
 
-from ..ssdp.records import Records, priced
-from .arcs import LABEL, NOBODY
+from ..paths.labels import NOBODY
+from ..paths.prices import priced
+from .arcs import FLOAT_LABEL
 from .pieces import NONE, PIECE, cost_from, insert
 
 _SET = np.dtype(
@@ -19,12 +21,12 @@ _SET = np.dtype(
 STRETCH = np.dtype([(name, np.int64) for name in ("job", "earliest", "latest", "origin")])
 """Times at which a job may end."""
 
-_FIRST_ROWS = 2**10
+_FIRST_ROWS = 2**12
 _BYTES_PER_ROW = 2 * (PIECE.itemsize + _SET.itemsize) + 64
 _EFFORT_PER_PIECE = 16  # A comparison of two pieces counts for one.
 
 
-class Rules(NamedTuple):
+class Canon(NamedTuple):
     """The jobs, numbered by rank, and what the canonical optimum is known to do."""
 
     jobs: Records
@@ -53,6 +55,7 @@ class Outlook(NamedTuple):
     rents: Floats
     shift: int  # A bucket is 2^shift long.
     margin: float
+    by_ratio: Ints  # the jobs by falling β/p and by falling α/p, if `_drop_hopeless` is to test pieces
 
 
 class _Layer(NamedTuple):
@@ -61,26 +64,31 @@ class _Layer(NamedTuple):
     pieces: Records
 
 
-class Outcome(NamedTuple):
+class Ending(NamedTuple):
     finished: bool
     order: list[int] | None = None  # an optimal one, if any is within the limit
 
 
-def blind_outlook(rules: Rules) -> Outlook:
-    """Return an outlook that rules nothing out."""
+def blind_outlook(rules: Canon) -> Outlook:
+    """Return an outlook without a relaxation."""
     n = len(rules.twin)
     stretches, zeros = np.zeros(n, dtype=STRETCH), np.zeros(n)
     stretches["job"] = np.arange(n)
     stretches["earliest"], stretches["latest"] = rules.jobs["earliest"][:n], rules.jobs["latest"][:n]
     bits = np.zeros(n + 1, dtype=np.int64)
-    before = np.zeros(1, dtype=LABEL)
-    return Outlook(bits[:1], np.array([0, n]), stretches, before, bits, zeros, zeros, zeros, 62, 1e30)
+    before = np.zeros(1, dtype=FLOAT_LABEL)
+    by_ratio = np.array(
+        [by_falling_ratio(rules.jobs[key][:n], rules.jobs["p"][:n]) for key in ("beta", "alpha")]
+    )
+    return Outlook(
+        bits[:1], np.array([0, n]), stretches, before, bits, zeros, zeros, zeros, 62, 1e30, by_ratio
+    )
 
 
-def search(rules: Rules, outlook: Outlook, limit: int, effort: int, memory: int, halt: Ints) -> Outcome:
+def search(rules: Canon, outlook: Outlook, limit: int, effort: int, memory: int, halt: Ints) -> Ending:
     """Look for the optimum among the costs up to `limit`, with at most so much effort and so many bytes."""
     if len(outlook.memories) == 0:
-        return Outcome(True)
+        return Ending(True)
     n = len(rules.twin)
     layer, count, rows = _new_layer(1, n), 1, _FIRST_ROWS
     layer.sets[0] = rules.jobs["p"][:n].sum(), outlook.bits.sum(), 0, 0, 1, outlook.prices[:n].sum()
@@ -88,15 +96,15 @@ def search(rules: Rules, outlook: Outlook, limit: int, effort: int, memory: int,
     history: list[list[Ints]] = []
     while len(history) < n:
         if rows * _BYTES_PER_ROW > memory:
-            return Outcome(False)
+            return Ending(False)
         larger, slots = _new_layer(rows, n), np.full(2 << (rows - 1).bit_length(), NONE, dtype=np.int32)
         sets, pieces, effort = _extend(rules, outlook, limit, layer, count, larger, slots, effort, halt)
         if halt[0] or effort < 0:
-            return Outcome(False)
+            return Ending(False)
         if pieces == rows:
             rows *= 4
         elif sets == 0:
-            return Outcome(True)
+            return Ending(True)
         else:
             layer, count, rows = (
                 larger,
@@ -109,25 +117,25 @@ def search(rules: Rules, outlook: Outlook, limit: int, effort: int, memory: int,
     for jobs, parents in reversed(history):
         order.append(int(jobs[place]))
         place = parents[place]
-    return Outcome(True, order)
+    return Ending(True, order)
 
 
 def _new_layer(rows: int, n: int) -> _Layer:
     return _Layer(np.empty(rows, _SET), np.empty((rows, -(-n // 64)), np.int64), np.empty(rows, PIECE))
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _holds(members: Ints, job: int) -> bool:
     return members[job >> 6] >> (job & 63) & 1 != 0
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _promising(
     outlook: Outlook, members: Ints, origin: int, p: int, piece: Any, first: int, last: int, room: float
 ) -> bool:
     """Whether a piece can stay within `room`, if its job ends from `first` to `last` in one bucket."""
     label = outlook.before[origin + (first >> outlook.shift)]
-    room -= label.second if label.beside != NOBODY and _holds(members, label.beside) else label.best
+    room -= label.second if label.job != NOBODY and _holds(members, label.job) else label.best
     start = first - p
     while True:
         bucket = start >> outlook.shift
@@ -139,7 +147,7 @@ def _promising(
         start = min(last - p, bucket + 1 << outlook.shift)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _narrow(outlook: Outlook, members: Ints, origin: int, p: int, piece: Any, room: float) -> bool:
     """Cut a piece, by its first job's end, down to the buckets that promise. Return whether any does."""
     first, last, shift = piece.first, piece.last, outlook.shift
@@ -157,7 +165,7 @@ def _narrow(outlook: Outlook, members: Ints, origin: int, p: int, piece: Any, ro
     return True
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _find(old: _Layer, index: int, job: int, key: int, new: _Layer, slots: Any, free: int) -> int:
     """Return the place in the new layer of an old set with one more job. It is `free` if there was none."""
     words = old.members.shape[1]
@@ -175,8 +183,8 @@ def _find(old: _Layer, index: int, job: int, key: int, new: _Layer, slots: Any, 
     return free
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
-def _lowest_next(rules: Rules, members: Ints, work: int) -> int:
+@inner
+def _lowest_next(rules: Canon, members: Ints, work: int) -> int:
     """Return the lowest number that can run just before a set: none below a job that is in time there."""
     for number in range(len(rules.twin) - 1 if rules.due_last else 0, 0, -1):
         if not _holds(members, number) and min(rules.jobs[number].due, rules.jobs[number].latest) >= work:
@@ -184,7 +192,48 @@ def _lowest_next(rules: Rules, members: Ints, work: int) -> int:
     return 0
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
+def _least_tardiness(jobs: Records, by_beta: Ints, members: Ints) -> int:
+    """Bound the tardiness cost of the jobs outside a set, by the lateness of some in Smith's order."""
+    cost = time = 0
+    for number in by_beta:
+        job = jobs[unsigned(number)]
+        counts = (time + job.p > job.due) & ~_holds(members, number)
+        time += counts * job.p
+        cost += counts * job.beta * (time - job.due)
+    return cost
+
+
+@inner
+def _least_with_earliness(jobs: Records, by_alpha: Ints, members: Ints, piece: Any, time: int) -> int:
+    """Bound a piece's cost plus the earliness of the jobs before it, by a line that is high at `time`."""
+    cost, slope, end = 0, 0, time
+    for number in by_alpha:
+        job = jobs[unsigned(number)]
+        weight = ((end < job.due_from) & ~_holds(members, number)) * job.alpha
+        cost, slope, end = cost + weight * (job.due_from - end), slope + weight, end - (weight > 0) * job.p
+    start = piece.first if piece.slope > slope else piece.last
+    return cost_from(piece, start) + cost - slope * (start - time)
+
+
+@inner
+def _drop_hopeless(
+    jobs: Records, by_ratio: Ints, members: Ints, pieces: Records, head: int, limit: int
+) -> int:
+    """Unlink the pieces that the jobs before them would take over the limit. Return the list's head."""
+    room, kept = limit - _least_tardiness(jobs, by_ratio[0], members), NONE
+    while head != NONE:
+        piece = pieces[head]
+        following, hopeful = piece.following, piece.value <= room
+        for time in (piece.first, piece.last):
+            hopeful = hopeful and _least_with_earliness(jobs, by_ratio[1], members, piece, time) <= room
+        if hopeful:
+            piece.following, kept = kept, head
+        head = following
+    return kept
+
+
+@inner
 def _put_in_front(job: Any, after: Any, end: int, latest: int, limit: int, piece: Any) -> int:
     """Make the piece for a job in front of `after`, by the job's end, from `end` up to the next bend.
 
@@ -192,9 +241,7 @@ def _put_in_front(job: Any, after: Any, end: int, latest: int, limit: int, piece
     """
     for bend in (after.first, job.due_from, job.due):
         latest = bend if end < bend < latest else latest
-    slope = (
-        after.slope * (end >= after.first) + job.beta * (end >= job.due) - job.alpha * (end < job.due_from)
-    )
+    slope = after.slope * (end >= after.first) + slope_at(job, end)
     piece.first, piece.last, piece.slope = latest if slope < 0 else end, latest, max(slope, 0)
     piece.value = cost_from(after, piece.first) + priced(job, piece.first)
     if slope > 0:
@@ -202,9 +249,9 @@ def _put_in_front(job: Any, after: Any, end: int, latest: int, limit: int, piece
     return latest
 
 
-@kernel(_nrt=False)
+@lean
 def _extend(
-    rules: Rules,
+    rules: Canon,
     outlook: Outlook,
     limit: int,
     old: _Layer,
@@ -223,6 +270,10 @@ def _extend(
         if halted(halt) or effort < 0:
             break
         here, members = old.sets[index], old.members[index]
+        if outlook.by_ratio.size:
+            here.head = _drop_hopeless(rules.jobs, outlook.by_ratio, members, old.pieces, here.head, limit)
+            if here.head == NONE:
+                continue
         known, beyond = 0, len(outlook.memories)
         while beyond - known > 1:
             middle = (known + beyond) // 2

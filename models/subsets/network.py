@@ -1,4 +1,4 @@
-"""A relaxation on buckets of time, whose bounds hold in continuous time. See docs/subsets.md."""
+"""A relaxation on buckets of time, whose bounds hold in continuous time. See docs/methods/subsets.md."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from cddopt.core.problem import Floats, Ints
 
-from .arcs import LABEL, NOBODY, Graph, join, label_backward, label_forward, trace
-from .layers import STRETCH, Outlook, Rules
+from ..paths.labels import NOBODY
+from .arcs import FLOAT_LABEL, BucketArcs, join, label_backward, label_forward, trace
+from .layers import STRETCH, Canon, Outlook
 from .nodes import Nodes, select
 
 _ARCS_PER_NODE = 8  # what a node counts for in a network's size
@@ -18,13 +19,13 @@ class TooLargeNetworkError(Exception):
     """The network would exceed its size."""
 
 
-class Network:
+class BucketNetwork:
     """Paths among which is the canonical optimum, if it is within the limit that the nodes were kept for.
 
     Once the task is halted, nothing that it returns means anything.
     """
 
-    def __init__(self, rules: Rules, kept: Nodes, most: int, halt: Ints) -> None:
+    def __init__(self, rules: Canon, kept: Nodes, most: int, halt: Ints) -> None:
         self._rules, self._halt, self.kept, self.prices = rules, halt, kept, kept.prices
         nodes, rents, n = kept.nodes, kept.rents, len(rules.twin)
         if (spare := most - _ARCS_PER_NODE * len(nodes)) < 0:
@@ -51,9 +52,12 @@ class Network:
             np.flatnonzero(np.diff(bucket, prepend=-1) | np.diff(memory, prepend=0)), len(nodes)
         )
         short = groups[1:] - np.diff(np.append(0, (is_job & (p < 1 << rents.shift)).cumsum())[groups])
-        self._graph = Graph(job, nodes["weight"].copy(), opening, arcs, tail[:count], groups, short)
-        self._reach, self._visits = np.zeros(len(nodes), dtype=LABEL), np.zeros(len(nodes), dtype=np.int8)
-        self._reach["job"] = np.where(is_job, nodes["job"], NOBODY)
+        self._graph = BucketArcs(job, nodes["weight"].copy(), opening, arcs, tail[:count], groups, short)
+        self._reach, self._visits = (
+            np.zeros(len(nodes), dtype=FLOAT_LABEL),
+            np.zeros(len(nodes), dtype=np.int8),
+        )
+        self._reach["own"] = np.where(is_job, nodes["job"], NOBODY)
         self._path = np.empty(len(rents.paid) + 10 * n, dtype=np.int64)
 
     def cheapest(self, prices: Floats) -> tuple[float, Ints]:
@@ -69,20 +73,20 @@ class Network:
 
     def survivors(self, limit: int) -> Nodes:
         """Return the nodes on the paths within `limit`, labelled at the last prices."""
-        reach, after = self._reach, np.empty(len(self._reach), dtype=LABEL)
-        after["job"] = reach["job"]
-        after["best"], after["second"], after["beside"] = np.inf, np.inf, NOBODY
+        reach, after = self._reach, np.empty(len(self._reach), dtype=FLOAT_LABEL)
+        after["own"] = reach["own"]
+        after["best"], after["second"], after["job"] = np.inf, np.inf, NOBODY
         after["best"][self._last] = self._closing
         label_backward(self._graph, self.prices, after, self._halt)
         through = reach["best"] + after["best"]
-        both = np.flatnonzero((reach["beside"] == after["beside"]) & (reach["beside"] != NOBODY))
+        both = np.flatnonzero((reach["job"] == after["job"]) & (reach["job"] != NOBODY))
         through[both] = np.minimum(
             *(one["best"][both] + other["second"][both] for one, other in ((reach, after), (after, reach)))
         )
         room = self.kept.rents.room(self.prices, limit)
         alive = np.flatnonzero(through <= room)
         nodes, reach = select(self.kept.nodes, alive), select(self._reach, alive)
-        nodes["reach"], nodes["second"], nodes["previous"] = reach["best"], reach["second"], reach["beside"]
+        nodes["reach"], nodes["second"], nodes["previous"] = reach["best"], reach["second"], reach["job"]
         nodes["through"] = through[alive]
         nodes["onward"] = after["best"][alive] + nodes["weight"] - self.prices[nodes["job"]]
         return self.kept._replace(nodes=nodes, room=room, prices=self.prices)
@@ -103,10 +107,20 @@ def outlook(kept: Nodes, limit: int) -> Outlook:
         nodes["last"][np.roll(firsts, -1) - 1],
     )
     memories, starts = np.unique(memory[firsts], return_index=True)
-    before, weights = np.empty(len(nodes), dtype=LABEL), nodes["weight"] - prices[job]
+    before, weights = np.empty(len(nodes), dtype=FLOAT_LABEL), nodes["weight"] - prices[job]
     before["best"], before["second"] = nodes["reach"] - weights, nodes["second"] - weights
-    before["beside"], margin = nodes["previous"], rents.margin(prices, limit)
+    before["job"], margin = nodes["previous"], rents.margin(prices, limit)
     starts = np.append(starts, len(firsts))
     return Outlook(
-        memories, starts, stretches, before, bits, prices, rents.paid, rents.rates, rents.shift, margin
+        memories,
+        starts,
+        stretches,
+        before,
+        bits,
+        prices,
+        rents.paid,
+        rents.rates,
+        rents.shift,
+        margin,
+        np.empty((2, 0), np.int64),
     )

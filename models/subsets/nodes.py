@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import kernel
+from cddopt.core.jit import lean
+from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
-from ..ssdp.records import Records, priced
-from .layers import Rules
+from ..paths.prices import priced
+from .layers import Canon
 
 NODE = np.dtype(
     [(name, np.int64) for name in ("first", "last", "memory")]
@@ -41,7 +42,7 @@ class Rents(NamedTuple):
         return limit + self.margin(prices, limit) + self.total - float(prices.sum())
 
 
-def rents_in_buckets(rules: Rules, knots: Floats, rents: Floats, shift: int) -> Rents:
+def rents_in_buckets(rules: Canon, knots: Floats, rents: Floats, shift: int) -> Rents:
     """Sample a broken line of rents. A wait pays none for a part of a bucket, so then none is negative."""
     last, part = divmod(rules.horizon, 1 << shift)
     rates = np.interp((np.arange(last + 1) + 0.5) * 2.0**shift, knots, rents)
@@ -60,7 +61,7 @@ class Nodes(NamedTuple):
     rents: Rents
 
 
-def first_nodes(rules: Rules, rents: Rents, limit: int) -> Nodes:
+def first_nodes(rules: Canon, rents: Rents, limit: int) -> Nodes:
     """Price each job at its least cost with rent, and keep the nodes whose excess over that is affordable."""
     n, times = len(rules.twin), np.arange(len(rents.rates))[:, None] << rents.shift
     jobs = _places(rules).argsort()[0 if rules.waits else 1 :]
@@ -79,7 +80,7 @@ def first_nodes(rules: Rules, rents: Rents, limit: int) -> Nodes:
     return Nodes(nodes, room, prices, np.zeros(n + 1, dtype=np.int64), rents)
 
 
-def halved(rules: Rules, old: Nodes, rents: Rents) -> Nodes:
+def halved(rules: Canon, old: Nodes, rents: Rents) -> Nodes:
     """Divide the nodes for buckets of half the length."""
     shift, count = rents.shift, len(old.nodes)
     halves = select(old.nodes, np.tile(np.arange(count), 2))
@@ -137,12 +138,12 @@ def _rows(records: Records) -> Ints:
     return records.view(np.int64).reshape(len(records), records.itemsize // 8)
 
 
-def _places(rules: Rules) -> Ints:
+def _places(rules: Canon) -> Ints:
     """Return each job's place within a group: the wait's first, then by falling p."""
     return np.append(1 + (-rules.jobs["p"][:-1]).argsort(kind="stable").argsort(), 0)
 
 
-def _waits(rules: Rules, buckets: Ints, memories: Ints, shift: int) -> Records:
+def _waits(rules: Canon, buckets: Ints, memories: Ints, shift: int) -> Records:
     fresh = np.diff([buckets, memories], prepend=-1).any(axis=0)
     waits = np.zeros(fresh.sum(), dtype=NODE)
     waits["job"], waits["memory"], waits["first"] = len(rules.twin), memories[fresh], buckets[fresh] << shift
@@ -150,8 +151,8 @@ def _waits(rules: Rules, buckets: Ints, memories: Ints, shift: int) -> Records:
     return waits
 
 
-@kernel(_nrt=False)
-def _describe(rules: Rules, rents: Rents, nodes: Records) -> None:
+@lean
+def _describe(rules: Canon, rents: Rents, nodes: Records) -> None:
     """Set each node's weight and gaps. Its cost with rent bends only at a date or a start's next bucket."""
     shift = rents.shift
     for index in range(len(nodes)):

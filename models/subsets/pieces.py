@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from cddopt.core.jit import kernel
-
-from ..ssdp.records import Records
+from cddopt.core.jit import inner
+from cddopt.core.jobs import Records
 
 PIECE = np.dtype(
     [(name, np.int64) for name in ("first", "last", "value", "slope")]
@@ -23,12 +22,12 @@ PIECE = np.dtype(
 NONE = -1
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def cost_from(piece: Any, time: int) -> int:
     return piece.value + piece.slope * max(0, time - piece.first)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def _trim(piece: Any, rival: Any) -> None:
     """Cut off either end of a piece where the rival costs no more. It may be left with first > last."""
     if piece.first <= rival.last and cost_from(rival, piece.first) <= piece.value:
@@ -47,7 +46,7 @@ def _trim(piece: Any, rival: Any) -> None:
         piece.last -= covered + 1
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True)
+@inner
 def insert(pieces: Records, head: int, new: int) -> int:
     """Add a piece to the list at `head`, unless the list is as cheap at all its times. Return the head."""
     piece, other = pieces[new], head

@@ -7,20 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.problem import Ints
+from cddopt.core.problem import Floats, Ints
 from cddopt.core.task import Task
 
-from ..shor import advance, ascent_from
-from ..ssdp.capacity import tune_rents
-from .layers import Outlook, Rules, search
-from .network import BYTES_PER_SIZE, Network, TooLargeNetworkError, outlook
+from ..paths.renting import tune_rents
+from ..paths.shor import new_ascent
+from ..paths.tuning import Effort, climb
+from .layers import Canon, Outlook, search
+from .network import BYTES_PER_SIZE, BucketNetwork, TooLargeNetworkError, outlook
 from .nodes import Nodes, first_nodes, halved, rents_in_buckets, select, tracking
 
 _FIRST_BUCKETS = 4  # in the mean processing time, at least
 _MOST_FIRST_NODES, _MOST_BUCKETS, _MOST_KNOTS = 2 * 10**6, 2**20, 300
 _MOST_TRACKED = 62
 _FIRST_SIZE = 8 * 10**6
-_MOST_STEPS, _PATIENCE, _LEAST_GAIN = 400, 15, 0.05
+_TUNING = Effort(steps=400, patience=14, share=0.05)
 _FIRST_STEP = 0.01  # of the gap
 _SHRINK_AT = 0.6  # of the gap at the last deletion
 _GROWTH = 2.0  # the factor by which one round's tracked jobs may multiply the nodes
@@ -41,7 +42,7 @@ class _Stage(NamedTuple):
 class Refiner:
     """The rounds of one solve, on a compacted task."""
 
-    def __init__(self, task: Task, ranked: Ints, rules: Rules, memory: int) -> None:
+    def __init__(self, task: Task, ranked: Ints, rules: Canon, memory: int) -> None:
         self._task, self._ranked, self._rules, self._memory = task, ranked, rules, memory
         self._p = rules.jobs["p"][:-1]
         self._proven = 0  # by the dynamic program
@@ -89,7 +90,7 @@ class Refiner:
         while not task.closed and not task.expired():
             sure = stage if stage.limit >= task.best_cost - 1 else sure
             try:
-                network = Network(self._rules, stage.kept, size, task.halt)
+                network = BucketNetwork(self._rules, stage.kept, size, task.halt)
             except TooLargeNetworkError:
                 stage = _lowered(stage)
                 if stage.limit <= max(stage.value, self._proven) + 1e-3 * (task.best_cost - stage.value):
@@ -114,34 +115,31 @@ class Refiner:
             stage = divided
         return sure
 
-    def _tune(self, network: Network, limit: int, size: int) -> tuple[float, Network]:
+    def _tune(self, network: BucketNetwork, limit: int, size: int) -> tuple[float, BucketNetwork]:
         """Raise the bound by Shor's steps. Return it, and the network labelled at the best prices."""
-        task, n = self._task, len(self._p)
-        value, path = network.cheapest(network.prices)
-        best, prices, shrunk_at = value, network.prices, math.inf
-        history: list[float] = []
-        step = max(1, min(limit - value, limit)) * _FIRST_STEP
-        ascent = ascent_from(prices[:n], step, units=np.sqrt(self._p / self._p.mean()))
-        self._discord[:] = 0
-        while len(history) < _MOST_STEPS and not task.halt[0]:
-            if value >= best:
-                best, prices = value, network.prices
-                sure = value - network.kept.rents.margin(prices, limit)
+        task, n, shrunk_at = self._task, len(self._p), math.inf
+
+        def evaluate(_: None, point: Floats, slope: Floats, best: float) -> tuple[float, float]:
+            nonlocal network, shrunk_at
+            value, path = network.cheapest(np.append(point, 0))
+            if value >= best and not task.halt[0]:
+                sure = value - network.kept.rents.margin(network.prices, limit)
                 task.prove(math.ceil(min(max(sure, 0), limit + 1)), "search")
                 if sure > limit:
-                    return value, network
+                    return math.inf, limit
                 if limit - value < _SHRINK_AT * shrunk_at:
                     shrunk_at = limit - value
                     with suppress(TooLargeNetworkError):
-                        network = Network(self._rules, network.survivors(limit), size, task.halt)
-            history.append(best)
-            if len(history) > _PATIENCE and best - history[-_PATIENCE] <= _LEAST_GAIN * (limit - best):
-                break
-            slope = np.subtract(1, np.bincount(path, minlength=n), dtype=np.float64)
+                        network = BucketNetwork(self._rules, network.survivors(limit), size, task.halt)
+            np.subtract(1, np.bincount(path, minlength=n), out=slope)
             self._discord += (np.abs(slope) - self._discord) / 16
-            advance(ascent, slope, task.halt)
-            value, path = network.cheapest(np.append(ascent.point, 0))
-        value, path = network.cheapest(prices)
+            return value, limit
+
+        self._discord[:] = 0
+        prices, ascent = network.prices[:n].copy(), new_ascent(np.sqrt(self._p / self._p.mean()), _FIRST_STEP)
+        if climb(evaluate, None, prices, ascent, _TUNING, task.halt)[0] == math.inf:
+            return math.inf, network
+        value, path = network.cheapest(np.append(prices, 0))
         self._repair(path)
         return value, network
 

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from cddopt.core import machine
-from cddopt.core.problem import Floats, Ints, windows_of
+from cddopt.core.jobs import slope_at, terms_of
+from cddopt.core.problem import Floats, Ints
 
-from ..shor import PRECISE, ascent_from
-from .climbing import Graph, climb, graph_of
+from ..paths.arcs import Arcs, arcs_of, climb_arcs
+from ..paths.shor import PRECISE, new_ascent
+from ..paths.tuning import Effort
 from .matrix import nodes_of
-from .network import Columns, Network, union
-from .paths import Pricing, price
+from .network import Columns, FlowNetwork, union
+from .pricing import Pricing, price
 
 _CORE_PER_PERIOD = 8
 _BYTES_PER_ARC = 100
@@ -22,12 +24,12 @@ _PRECISION = 1e-10
 _PATIENCE = 10  # rounds without a gain
 
 
-def ascent_bytes(network: Network) -> int:
+def ascent_bytes(network: FlowNetwork) -> int:
     n = len(network.problem.p)
-    return 8 * n * n + 64 * network.horizon + _BYTES_PER_ARC * min(network.size, 2 * _core_size(network))
+    return 8 * n * n + 112 * network.horizon + _BYTES_PER_ARC * min(network.size, 2 * _core_size(network))
 
 
-def ascend(network: Network, schedule: Columns, trail: list[Columns], halt: Ints) -> Iterator[Pricing]:
+def ascend(network: FlowNetwork, schedule: Columns, trail: list[Columns], halt: Ints) -> Iterator[Pricing]:
     """Yield the best prices after each round, from those that a schedule suggests until they settle.
 
     `trail` receives the columns of the last rounds' paths. Near the top, these mix into an LP optimum.
@@ -37,15 +39,15 @@ def ascend(network: Network, schedule: Columns, trail: list[Columns], halt: Ints
     yield best
     size = _core_size(network)
     largest = max(size, min(16 * size, machine.memory_budget() // (4 * _BYTES_PER_ARC)))
-    ascent, stalled = ascent_from(best.prices, float(cost - best.bound) / n, PRECISE), 0
+    ascent, stalled = new_ascent(np.ones(n), 1 / n, PRECISE), 0
     radius = max(1.0, float(np.abs(best.prices).max()))
     while stalled < _PATIENCE and best.bound < cost:
         # The schedule keeps the core's bound finite, and the latest paths show what the last core missed.
         missed = [] if latest is best else [latest.nearest(size // 2)]
         columns, core = _as_arcs(network, union(network, best.nearest(size), schedule, *missed))
         prices, noise = best.prices, max(_PRECISION * abs(float(best.bound)), n / best.scale)
-        evaluations = min(100 + 2 * n, 400)
-        promised, settled = climb(core, prices, radius, ascent, evaluations, noise / 10, cost, halt)
+        effort = Effort(min(100 + 2 * n, 400), enough=noise / 10)
+        promised, settled = climb_arcs(core, prices, radius, float(cost), ascent, effort, halt)
         trail.append(columns.where(core.used))
         del trail[: -(2 + n // 100)]
         latest = price(network, prices, halt)
@@ -58,21 +60,19 @@ def ascend(network: Network, schedule: Columns, trail: list[Columns], halt: Ints
         if promised - latest.bound > noise:
             size = size if gain > 0 else min(2 * size, largest)
             if settled or promised >= cost - noise:  # Space has shrunk around the top of a misleading core.
-                ascent = ascent_from(best.prices, float(cost - best.bound) / n, PRECISE)
+                ascent = new_ascent(np.ones(n), 1 / n, PRECISE)
 
 
-def _core_size(network: Network) -> int:
+def _core_size(network: FlowNetwork) -> int:
     return _CORE_PER_PERIOD * int(network.problem.p.sum())
 
 
-def _marginal_prices(network: Network, schedule: Columns) -> Floats:
+def _marginal_prices(network: FlowNetwork, schedule: Columns) -> Floats:
     """Price each job at its own cost, plus what the time that it takes is worth to the others."""
     problem, order = network.problem, schedule.job
     ends = schedule.ends(problem)
-    due_from = windows_of(problem).due_from[order]
-    due, alpha, beta = problem.due[order], problem.alpha[order], problem.beta[order]
-    delaying = beta * (ends >= due) - alpha * (ends < due_from)
-    advancing = alpha * (ends <= due_from) - beta * (ends > due)
+    jobs = terms_of(problem, order)
+    delaying, advancing = slope_at(jobs, ends), -slope_at(jobs, ends - 1)
     worth = np.append(np.cumsum(delaying[::-1])[::-1], 0.0)  # of a period before each position
     if problem.idle:
         # Time is free wherever the machine waits, and elsewhere the cheaper way to make room counts.
@@ -86,9 +86,9 @@ def _marginal_prices(network: Network, schedule: Columns) -> Floats:
     return prices
 
 
-def _as_arcs(network: Network, columns: Columns) -> tuple[Columns, Graph]:
+def _as_arcs(network: FlowNetwork, columns: Columns) -> tuple[Columns, Arcs]:
     problem, nodes = network.problem, nodes_of(network, columns)
     columns = columns.where(np.argsort(columns.ends(problem), kind="stable"))
     first = np.append(np.searchsorted(columns.ends(problem), nodes), len(columns.job))
     tail = np.searchsorted(nodes, columns.start)
-    return columns, graph_of(first, tail, columns.job, columns.costs(problem), len(problem.p), problem.idle)
+    return columns, arcs_of(first, tail, columns.job, columns.costs(problem), len(problem.p), problem.idle)

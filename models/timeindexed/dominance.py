@@ -9,15 +9,16 @@ being early just before it, unless it ends at its deadline. That schedule's path
 import numpy as np
 
 from cddopt.core import machine
-from cddopt.core.jit import kernel
+from cddopt.core.jit import check_halt
 from cddopt.core.problem import Ints, Problem, windows_of
 from cddopt.core.task import Task
 
-from ..shor import PRECISE, ascent_from
-from .climbing import Graph, climb, graph_of
+from ..paths.arcs import Arcs, arcs_of, cheapest_through, climb_arcs
+from ..paths.shor import PRECISE, new_ascent
+from ..paths.tuning import Effort
 from .matrix import nodes_of
-from .network import Columns, Network
-from .paths import UNREACHED, Halted, Pricing, round_prices
+from .network import Columns, FlowNetwork
+from .pricing import Pricing, round_prices
 
 _BYTES_PER_PAIR = 200
 _MAX_PAIRS = 5 * 10**6
@@ -29,27 +30,27 @@ def undominated(task: Task, pricing: Pricing, columns: Columns, cost: int) -> Co
     network, reserve = pricing.network, task.remaining() / 2
     n, gap = len(network.problem.p), cost - float(pricing.bound)
     prices = np.append(pricing.prices, 0.0)
-    ascent = ascent_from(prices, gap / n, PRECISE)
+    ascent = new_ascent(np.ones(n + 1), 1 / n, PRECISE)
     radius, settled, fruitless = max(1.0, float(np.abs(prices).max())), False, 0
     if _count_pairs(network, columns) > min(_MAX_PAIRS, machine.memory_budget() // _BYTES_PER_PAIR):
         return columns
     while len(columns.job):
         graph, costs, places = _pair_graph(network, columns)
         scale, whole = round_prices(network, prices)
-        through = _cheapest_through(graph, scale * costs - whole[graph.job])
+        through = cheapest_through(graph, scale * costs, whole)
         kept = through <= scale * (cost - 1) - int(whole.sum())
         fruitless = fruitless + 1 if kept[places].mean() > 0.98 else 0
         columns = columns.where(kept[places])
         if settled or fruitless > 3 + n // 50 or not kept[0] or task.remaining() < reserve:
             break
         graph = _pair_graph(network, columns)[0]
-        _, settled = climb(graph, prices, radius, ascent, _EVALUATIONS, 1e-5 * gap, cost, task.halt)
-        if task.halt[0]:
-            raise Halted
+        effort = Effort(_EVALUATIONS, enough=1e-5 * gap)
+        _, settled = climb_arcs(graph, prices, radius, float(cost), ascent, effort, task.halt)
+        check_halt(task.halt)
     return columns
 
 
-def _count_pairs(network: Network, columns: Columns) -> int:
+def _count_pairs(network: FlowNetwork, columns: Columns) -> int:
     ending = np.bincount(columns.ends(network.problem), minlength=network.horizon + 1)
     return int(ending[columns.start].sum()) + 2 * len(columns.job)
 
@@ -71,7 +72,7 @@ def _adjacent_pairs(problem: Problem, columns: Columns) -> tuple[Ints, Ints]:
     return leading[allowed], following[allowed]
 
 
-def _pair_graph(network: Network, columns: Columns) -> tuple[Graph, Ints, Ints]:
+def _pair_graph(network: FlowNetwork, columns: Columns) -> tuple[Arcs, Ints, Ints]:
     """Return a graph with a node for each column's end, its arcs' costs, and those nodes.
 
     Each time has a node too, for a machine that has been idle until then. Arcs into those carry job n.
@@ -96,24 +97,4 @@ def _pair_graph(network: Network, columns: Columns) -> tuple[Graph, Ints, Ints]:
     jobs = np.concatenate([columns.job[entered], np.full(count, n)])[by_head]
     costs = np.concatenate([costs[entered], np.zeros(count, dtype=np.int64)])[by_head]
     first = np.searchsorted(heads[by_head], np.arange(sink + 2))
-    return graph_of(first, tails, jobs, costs, n, idle=False), costs, places
-
-
-@kernel
-def _cheapest_through(graph: Graph, lengths: Ints) -> Ints:
-    """Return the length of the cheapest path through each node, in integers."""
-    first, tail, nodes = graph.first, graph.tail, len(graph.first) - 1
-    before, after = np.full(nodes, UNREACHED), np.full(nodes, UNREACHED)
-    before[0] = after[-1] = 0
-    for node in range(1, nodes):
-        for arc in range(first[node], first[node + 1]):
-            if before[tail[arc]] < UNREACHED:
-                before[node] = min(before[node], before[tail[arc]] + lengths[arc])
-    for node in range(nodes - 1, -1, -1):
-        if after[node] < UNREACHED:
-            for arc in range(first[node], first[node + 1]):
-                after[tail[arc]] = min(after[tail[arc]], after[node] + lengths[arc])
-        before[node] = (
-            UNREACHED if max(before[node], after[node]) >= UNREACHED else before[node] + after[node]
-        )
-    return before
+    return arcs_of(first, tails, jobs, costs, n, idle=False), costs, places

@@ -8,7 +8,7 @@ import numpy as np
 
 from cddopt.core.problem import Floats, Ints
 
-from .network import Columns, Network
+from .network import Columns, FlowNetwork
 
 
 class Matrix(NamedTuple):
@@ -37,7 +37,7 @@ class Matrix(NamedTuple):
             yield members[first:last].tolist(), values[first:last].tolist()
 
 
-def capacity_form(network: Network, columns: Columns) -> Matrix:
+def capacity_form(network: FlowNetwork, columns: Columns) -> Matrix:
     """At most one job runs in each period."""
     n, ends = len(network.problem.p), columns.ends(network.problem)
     periods = np.union1d(columns.start, ends - 1)
@@ -50,7 +50,7 @@ def capacity_form(network: Network, columns: Columns) -> Matrix:
     return Matrix(pointers, rows, np.ones(len(rows)), lower, np.ones(len(lower)), periods)
 
 
-def flow_form(network: Network, columns: Columns) -> Matrix:
+def flow_form(network: FlowNetwork, columns: Columns) -> Matrix:
     """One unit flows from time 0 to the horizon. Each row is the difference of two capacity rows.
 
     The horizon has no row, since the others imply it.
@@ -70,7 +70,7 @@ def flow_form(network: Network, columns: Columns) -> Matrix:
     )
 
 
-def solution(network: Network, columns: Columns, matrix: Matrix, schedule: Columns) -> Floats:
+def solution(network: FlowNetwork, columns: Columns, matrix: Matrix, schedule: Columns) -> Floats:
     """Return the value of every variable in a schedule, whose columns are in running order."""
     waits = matrix.times[: matrix.width - len(columns.job)]
     begun = np.searchsorted(schedule.start, waits, side="right")
@@ -78,7 +78,7 @@ def solution(network: Network, columns: Columns, matrix: Matrix, schedule: Colum
     return np.append(columns.indicator(schedule), begun == ended)
 
 
-def nodes_of(network: Network, columns: Columns) -> Ints:
+def nodes_of(network: FlowNetwork, columns: Columns) -> Ints:
     """Return 0, the horizon, and each time at which a column starts or ends."""
     used = np.zeros(network.horizon + 1, dtype=bool)
     used[0] = used[-1] = used[columns.start] = used[columns.ends(network.problem)] = True

@@ -6,24 +6,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cddopt.core import machine
+from cddopt.core.features import may_wait
+from cddopt.core.jobs import job_costs
+from cddopt.core.orders import best_ends
 from cddopt.core.problem import (
     NO_DEADLINE,
     Floats,
     Ints,
     Problem,
     Windows,
-    best_ends,
     compact,
     default_horizon,
-    job_costs,
-    may_wait,
     windows_of,
     with_windows,
 )
 from cddopt.errors import TooLargeError
 
 
-class Network(NamedTuple):
+class FlowNetwork(NamedTuple):
     """Paths from time 0 to `horizon`. They may wait if `problem.idle`, and may use a job many times.
 
     A job has no arc that begins before its release date or ends after its deadline.
@@ -86,7 +86,7 @@ def reach(problem: Problem) -> int:
     return int(problem.p.sum() + problem.p.max()) + 1
 
 
-def textbook_network(problem: Problem, horizon: int | None = None) -> tuple[Network, int]:
+def textbook_network(problem: Problem, horizon: int | None = None) -> tuple[FlowNetwork, int]:
     """Return a network with the textbook model's optimum and LP value, once the offset beside it is added.
 
     It is the textbook model itself, unless dates or the horizon lie far beyond all the work.
@@ -103,13 +103,13 @@ def textbook_network(problem: Problem, horizon: int | None = None) -> tuple[Netw
     cut = with_windows(near._replace(due=moved(near.due)), Windows._make(map(moved, windows_of(near))))
     # Where a due window was out of its job's reach, the job pays this much even within the nearer one.
     offset = int(job_costs(problem, np.arange(len(problem.p)), near.due).sum())
-    return Network(cut, end - int(cuts[-1])), offset
+    return FlowNetwork(cut, end - int(cuts[-1])), offset
 
 
-def checked_network(problem: Problem) -> tuple[Network, int]:
+def checked_network(problem: Problem) -> tuple[FlowNetwork, int]:
     """Return the network whose paths the checker tries, and what to add to their costs."""
     near, offset = compact(problem)
-    return Network(near, default_horizon(near)), offset
+    return FlowNetwork(near, default_horizon(near)), offset
 
 
 def useful_stretches(problem: Problem) -> list[tuple[int, int]]:
@@ -175,7 +175,7 @@ def columns_between(problem: Problem, stretches: list[tuple[int, int]]) -> Colum
     return columns.where(np.argsort(columns.job, kind="stable"))
 
 
-def schedule_columns(network: Network, order: Ints) -> Columns:
+def schedule_columns(network: FlowNetwork, order: Ints) -> Columns:
     """Return the columns of a job order at its best timing, moved forward if it overruns the horizon.
 
     Some timing of the order must keep the release dates, the deadlines and the horizon.
@@ -186,7 +186,7 @@ def schedule_columns(network: Network, order: Ints) -> Columns:
     return Columns(order, ends - problem.p[order])
 
 
-def union(network: Network, *parts: Columns) -> Columns:
+def union(network: FlowNetwork, *parts: Columns) -> Columns:
     """Return the columns of all the parts, once each, by start."""
     n = len(network.problem.p)
     keys = np.sort(np.concatenate([part.start * n + part.job for part in parts]))

@@ -6,17 +6,17 @@ from cddopt.core.task import Task
 
 from .ascent import ascend, ascent_bytes
 from .dominance import undominated
-from .network import Columns, Network, check_memory, schedule_columns, union
-from .paths import Pricing
+from .network import Columns, FlowNetwork, check_memory, schedule_columns, union
+from .pricing import Pricing
 from .rounding import offer_roundings, polish
 
 
-def check_pricing(network: Network, alternative: str) -> None:
+def check_pricing(network: FlowNetwork, alternative: str) -> None:
     what = f"Pricing the time-indexed model's {network.size:,} variables over {network.horizon:,} periods"
     check_memory(ascent_bytes(network), what, alternative)
 
 
-def tighten(task: Task, network: Network, search: bool) -> Pricing:
+def tighten(task: Task, network: FlowNetwork, search: bool) -> Pricing:
     """Raise the certified bound and lower the best cost, by local search too if `search`.
 
     The task is a compacted one, and `network` is its problem over the default horizon.

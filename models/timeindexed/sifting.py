@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cddopt.core import machine
+from cddopt.core.jit import Halted
 from cddopt.core.problem import Floats
 from cddopt.core.task import Task
 
 from . import highs
 from .ascent import ascend
 from .matrix import flow_form
-from .network import Columns, Network, union
-from .paths import Halted, Pricing, price
+from .network import Columns, FlowNetwork, union
+from .pricing import Pricing, price
 
 BYTES_PER_COLUMN = 700
 _TOLERANCE = 1e-9
@@ -23,7 +24,7 @@ _SOLVER_NOISE = Fraction(1, 10**7)
 _ROUNDS = 30
 
 
-class Progress(NamedTuple):
+class Estimate(NamedTuple):
     """`value` bounds every schedule within the horizon. With `shares`, it is the LP's optimum."""
 
     pricing: Pricing
@@ -32,14 +33,14 @@ class Progress(NamedTuple):
     shares: Floats | None = None
 
 
-def sift(task: Task, network: Network, schedule: Columns) -> Iterator[Progress]:
+def sift(task: Task, network: FlowNetwork, schedule: Columns) -> Iterator[Estimate]:
     """Yield rising bounds. The last is the optimum, unless memory or floating-point precision runs out."""
     trail: list[Columns] = []
     for best in ascend(network, schedule, trail, task.halt):
-        yield Progress(best, best.bound)
+        yield Estimate(best, best.bound)
     n, cost = len(schedule.job), int(schedule.costs(network.problem).sum())
     if best.bound >= cost:
-        yield Progress(best, Fraction(cost), schedule, np.ones(n))
+        yield Estimate(best, Fraction(cost), schedule, np.ones(n))
         return
     columns, more = union(network, schedule, *trail), int(network.problem.p.sum())
     for _ in range(_ROUNDS):
@@ -53,9 +54,9 @@ def sift(task: Task, network: Network, schedule: Columns) -> Iterator[Progress]:
         best = latest if latest.bound > best.bound else best
         size = max(1.0, float(upper))
         if upper - best.bound <= _TOLERANCE * size + min(2 * n / best.scale, 1e-6 * size):
-            yield Progress(best, clean_value(best.bound, upper), columns, shares)
+            yield Estimate(best, clean_value(best.bound, upper), columns, shares)
             return
-        yield Progress(best, best.bound)
+        yield Estimate(best, best.bound)
         if more > 2 * network.size:
             return
         columns = union(network, columns, best.nearest(more), latest.nearest(more // 2))

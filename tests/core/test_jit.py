@@ -129,3 +129,17 @@ caching.FunctionCache, event.Listener = kept  # Numba itself needs them to compi
     said = " ".join(output(start(tmp_path, script)))
     assert said.count("without its kernel cache") == said.count("compilation as solving time") == 1
     assert said.endswith("2 0")
+
+
+def test_disabling_the_jit_leaves_our_kernels_compiled_and_a_users_interpreted(tmp_path):
+    script = """
+import numba, numpy as np, cddopt
+instance = cddopt.Instance([4, 7, 3], [12, 30, 9], [2, 1, 4], [3, 6, 2])
+pricer = cddopt.Pricer(instance)
+price = pricer.kernel
+def mine(data, order):
+    return price(data, order)
+print(numba.njit(mine) is mine, mine(pricer.data, np.arange(3)), cddopt.Schedule(instance, range(3)).cost)
+print(numba.njit(mine) is mine)
+"""
+    assert output(start(tmp_path, script, NUMBA_DISABLE_JIT="1")) == ["True", "37.0", "37", "True"]

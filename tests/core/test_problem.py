@@ -3,7 +3,8 @@ import pytest
 from oracle import CLASSES, random_instances, scaled_optimum, scaled_order_cost
 
 from cddopt import Instance, Schedule
-from cddopt.core.problem import compact, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import compact
 
 
 @pytest.mark.parametrize("kind", CLASSES)

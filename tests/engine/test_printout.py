@@ -1,10 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 import cddopt
 from cddopt.engine import printout
 from cddopt.engine.offers import Offers
-from cddopt.engine.programs import order_in
 
 SCH = cddopt.generate("sch10-k1-h0.2")
 
@@ -17,7 +18,9 @@ def test_many_lines_are_read_as_each_is_alone():
         rng.choice([" ", ", ", "\t"]).join(rng.choice(words, rng.integers(5), p=shares)).encode()
         for _ in range(5000)
     ]
-    expected = [order.tolist() for line in lines if (order := order_in(line, 3)) is not None]
+    plain = [re.split(rb"[\s,\[]+", line.strip(b" \t,[")) for line in lines]
+    numbers = [list(map(int, x)) for x in plain if all(re.fullmatch(rb"\d{1,9}", word) for word in x)]
+    expected = [[job - min(x) for job in x] for x in numbers if sorted(x) in ([0, 1, 2], [1, 2, 3])]
     assert len(expected) > 50
     assert printout.orders_in(b"\n".join([*lines, b""]), 3)[0].tolist() == expected
 

@@ -122,7 +122,7 @@ def as_model(monkeypatch, request):
         module = types.SimpleNamespace(solve=lambda task, parameters=NO_PARAMETERS: body(task))
         monkeypatch.setitem(sys.modules, f"cddopt.models.{name}", module)
         monkeypatch.setitem(
-            methods.METHODS, name, methods.Method(name, f"models.{name}:solve", methods.ANY, "", "")
+            methods.METHODS, name, methods.Method(name, f"models.{name}:solve", methods.TIME_WINDOWS, "", "")
         )
         return name
 

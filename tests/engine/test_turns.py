@@ -34,7 +34,7 @@ def notes_after(monkeypatch, refusing):
 
     monkeypatch.setattr(turns.Run, "turn", turn)
     run = turns.Run(cddopt.generate("islam20-t0.6-r0.2-k1"), 20, seed=0)
-    auto.solve_by_class(run, None)
+    auto.solve_by_class(run, auto.plan(run.instance), None)
     return " ".join(run.findings.notes)
 
 

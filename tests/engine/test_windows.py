@@ -9,7 +9,8 @@ from oracle import NEVER, WINDOW_CLASSES, optimum, random_window_instances, scal
 
 import cddopt
 from cddopt import InfeasibleError, InputError, Instance, Schedule
-from cddopt.core.problem import NO_SCHEDULE, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_SCHEDULE
 from cddopt.engine.methods import METHODS
 
 TIGHT = Instance([3, 2], [3, 2], 1, 1, deadline=[3, None], labels=["a", "b"])

@@ -7,7 +7,8 @@ import pytest
 from oracle import CLASSES, random_instances, scaled_order_cost
 
 from cddopt import Instance
-from cddopt.core.problem import by_falling_ratio, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import by_falling_ratio
 from cddopt.heuristics import sequence as orders
 from cddopt.heuristics import vshape
 from cddopt.heuristics.james.sides import convert, flip_as_insertion

@@ -5,7 +5,7 @@ import pytest
 from oracle import random_instances
 
 from cddopt import Instance, solve
-from cddopt.core.problem import order_cost
+from cddopt.core.orders import order_cost
 from cddopt.families import expand, generate
 from cddopt.heuristics import vshape
 from cddopt.heuristics.liao.starts import loose_start

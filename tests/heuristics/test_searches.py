@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from oracle import CLASSES, optimum, random_instances
 
-from cddopt import Instance, solve
-from cddopt.core.problem import order_cost
+from cddopt import Instance, list_methods, solve
+from cddopt.core.orders import order_cost
 from cddopt.core.task import Findings, Task
-from cddopt.engine.methods import ANY, COMMON, METHODS
+from cddopt.engine.methods import METHODS
 from cddopt.errors import TooLargeError
 from cddopt.families import expand, generate
 
@@ -20,7 +20,12 @@ SEARCHES = [name for name in ALL if name not in RULES]
 
 
 def kinds(method):
-    return {ANY: CLASSES, COMMON: CLASSES[:2]}.get(METHODS[method].accepts, CLASSES[-1:])
+    return {
+        "any": CLASSES,
+        "no time windows": CLASSES,
+        "common due date": CLASSES[:2],
+        "total tardiness": CLASSES[-1:],
+    }[list_methods(method)[0].accepts]
 
 
 def example(method):

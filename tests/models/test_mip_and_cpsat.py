@@ -18,13 +18,14 @@ from oracle import (
 
 import cddopt
 from cddopt import Instance, families
+from cddopt.core.orders import order_cost
 from cddopt.core.parameters import configure
-from cddopt.core.problem import NO_SCHEDULE, default_horizon, order_cost
+from cddopt.core.problem import NO_SCHEDULE, default_horizon
 from cddopt.core.task import Findings, Task
 from cddopt.engine.methods import METHODS
 from cddopt.errors import TooLargeError
 from cddopt.models.timeindexed.dominance import undominated
-from cddopt.models.timeindexed.network import Network, schedule_columns
+from cddopt.models.timeindexed.network import FlowNetwork, schedule_columns
 from cddopt.models.timeindexed.reduction import tighten
 
 BOTH = pytest.mark.parametrize("method", ["mip", "cpsat"])
@@ -113,7 +114,7 @@ def test_reduction_keeps_an_optimum_that_is_one_unit_cheaper(kind):
     for instance, poor in with_poor_orders(kind, 25, seed=43, max_jobs=5):
         task = task_without_search(instance.scaled, poor).compacted()
         problem, best = task.problem, scaled_optimum(task.problem)
-        network = Network(problem, default_horizon(problem))
+        network = FlowNetwork(problem, default_horizon(problem))
         pricing = tighten(task, network, search=False)
         within = pricing.within(best)
         for order in map(np.array, permutations(range(instance.n))):

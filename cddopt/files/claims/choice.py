@@ -9,7 +9,7 @@ from statistics import median
 from ...errors import InputError, quote
 from ..instances.options import header_key
 from ..tables.numerals import Notation, could_be_thousands
-from .rows import Entry
+from .rows import ClaimCell
 from .titles import Column
 
 FLAG = "--claim-columns"
@@ -28,7 +28,7 @@ def chosen_names(option: object) -> dict[str, str]:
     return names
 
 
-def beside_an_objective(entries: list[Entry]) -> list[Column]:
+def beside_an_objective(entries: list[ClaimCell]) -> list[Column]:
     """Return the columns that do not follow a column whose name says that it holds costs."""
     values: dict[Column, dict[int, float]] = {entry.column: {} for entry in entries}
     objectives = [column for column in values if column.is_cost and not column.factors]

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ...errors import InputError, quote
 from ..tables.numerals import Notation, is_number
-from .rows import NO_VALUE, Entry
+from .rows import NO_VALUE, ClaimCell
 from .titles import Column, key_of
 
 _UNITS = {"ns|nanoseconds": 1e-9, "us|μs|microseconds": 1e-6, "ms|millis|milliseconds": 1e-3}
@@ -13,7 +13,7 @@ _UNITS |= {"min|mins|minutes": 60, "h|hrs?|hours": 3600}
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,9})?)(?: \(h:mm:ss\))?")
 
 
-def details_of(entries: list[Entry], kind: str) -> list[tuple[str, str] | None]:
+def details_of(entries: list[ClaimCell], kind: str) -> list[tuple[str, str] | None]:
     """Return the title and the cell that give each entry's "order", "seed" or "seconds", if any do."""
     values: dict[int, set[int]] = {}
     orders: dict[int, set[int]] = {}

@@ -26,7 +26,7 @@ from .choice import FLAG, beside_an_objective, chosen_names, similar_names
 from .columns import keys_of
 from .details import details_of, seconds_in
 from .naming import Target, target_of
-from .rows import Entry, Walk, walk_table
+from .rows import ClaimCell, Walk, walk_table
 from .titles import column_of, is_reference
 
 logger = logging.getLogger("cddopt")
@@ -34,7 +34,7 @@ _NAMED_VALUE = re.compile(r"(?m)^(?![nkh]\b)([^\W\d][\w +/-]{0,60}?) *[:=] *([0-
 
 
 @dataclass
-class Claim:
+class ClaimedValue:
     """A value that someone reports for an instance, and where in the file it stands."""
 
     target: Target
@@ -70,7 +70,7 @@ def read_claims(
     columns: Any = None,
     about: str = "",
     notices: list[str] | None = None,
-) -> list[Claim]:
+) -> list[ClaimedValue]:
     """Read every value of a results table, from a path, "-" for standard input, or a data frame.
 
     `columns` names those that hold claims. A table need not name the instance that it is `about`. What was
@@ -150,7 +150,7 @@ def _as_cell(value: Any) -> Any:
     return ", ".join(as_cell(job.get("job") if isinstance(job, dict) else job) for job in value)
 
 
-def _claims(walk: Walk, folder: Path, mark: str | None) -> list[Claim]:
+def _claims(walk: Walk, folder: Path, mark: str | None) -> list[ClaimedValue]:
     table = walk.table
     if not walk.entries:
         raise InputError(f"{table.origin} has a header, but no values.")
@@ -173,7 +173,9 @@ def _claims(walk: Walk, folder: Path, mark: str | None) -> list[Claim]:
         doubtful = None if walk.chosen or column.is_cost else column.source or column.title
         title, where = facts.get("statistic", column.title), table.where(entry.row)
         claims.append(
-            Claim(targets[key], value, method or None, statistic, title, where, doubtful, facts.get("run"))
+            ClaimedValue(
+                targets[key], value, method or None, statistic, title, where, doubtful, facts.get("run")
+            )
         )
     # Single runs stand for a method, or else its best.
     kinds = {(claim.target, claim.method, claim.statistic) for claim in claims}
@@ -183,7 +185,9 @@ def _claims(walk: Walk, folder: Path, mark: str | None) -> list[Claim]:
     return claims
 
 
-def _add_details(claims: list[Claim], walk: Walk, mark: str | None, kinds: tuple[str, ...]) -> list[str]:
+def _add_details(
+    claims: list[ClaimedValue], walk: Walk, mark: str | None, kinds: tuple[str, ...]
+) -> list[str]:
     """Give the claims their details, and return a notice of the columns that those are from."""
     read = {}
     for kind in kinds:
@@ -216,7 +220,7 @@ def _notation(walk: Walk, mark: str | None) -> Notation:
 
 def _imply_k(walk: Walk) -> list[str]:
     """Let a row's place, or a column such as "No.", stand for a missing k. Return any notice."""
-    groups: dict[tuple[str | None, ...], list[Entry]] = {}
+    groups: dict[tuple[str | None, ...], list[ClaimCell]] = {}
     for entry in walk.entries:
         if "k" not in entry.facts:
             groups.setdefault(tuple(map(entry.facts.get, ("instance", "n", "h"))), []).append(entry)

@@ -22,7 +22,7 @@ _NO_METHOD = re.compile(r"lb|lower bounds?|lp (bound|relaxation)|totals?|sum|(cp
 
 
 @dataclass
-class Entry:
+class ClaimCell:
     """A cell that claims a value, with the instance, n, k, h, source and run that its place gives it."""
 
     row: Row
@@ -39,7 +39,7 @@ class Walk:
     table: Table
     chosen: Collection[str] = ()
     about: str = ""  # the instance that the user gave, which the table then need not name
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[ClaimCell] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     standing: dict[str, str] = field(default_factory=dict)
     without_values: list[Row] = field(default_factory=list)
@@ -209,7 +209,7 @@ def _take_values(walk: Walk, row: Row) -> bool:
     walk.standing |= {key: cell for key, cell in own.items() if key not in ("source", "run", "statistic")}
     for position, cell in cells.items():
         facts = {**walk.standing, **own, **columns[position].factors}
-        walk.entries.append(Entry(row, columns[position], cell, facts, columns, position, orders))
+        walk.entries.append(ClaimCell(row, columns[position], cell, facts, columns, position, orders))
     unread = (x for at, x in enumerate(columns) if at not in cells and re.search("[0-9]", row.at(at)[:99]))
     walk.ignored |= {x.title or "(no title)": None for x in unread if x.role not in (*KEYS, "label", "run")}
     return True

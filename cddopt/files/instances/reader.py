@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.decimals import Exact, plain
-from ...core.problem import window_features
+from ...core.features import window_features
 from ...errors import InputError, printable, quote
 from ...instance import Instance, due_date_from_factor
 from ..tables.headers import meaning

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core.problem import has_common_due_window
+from ...core.features import has_common_due_window
 from ...errors import InputError, printable
 from ...instance import Instance
 from ...result import Result
-from ...schedule import Schedule
+from ...schedule import Schedule, deviations
 from .atomic import check_writable, writing
 
 if TYPE_CHECKING:
@@ -46,8 +46,7 @@ def plot_schedule(schedule: Schedule | Result, path: str | os.PathLike[str] | No
     instance, order = schedule.instance, list(schedule.order)
     starts, ends = np.array(schedule.starts, dtype=float), np.array(schedule.ends, dtype=float)
     due, due_from = instance.due[order].astype(float), instance.due_from[order].astype(float)
-    early, late = (due_from - ends).clip(0), (ends - due).clip(0)
-    costs = instance.alpha[order] * early + instance.beta[order] * late
+    early, late, costs = np.array(deviations(schedule), dtype=float)
     states = [("on time", "tardy", "early")[int(sign)] for sign in np.sign(late - early)]
     colours = [_COLOURS[state] for state in states]
     labels = [printable(instance.labels[job]) for job in order]

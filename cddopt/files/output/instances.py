@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.decimals import to_json
-from ...core.problem import window_features
+from ...core.features import window_features
 from ...errors import InputError, quote
 from ...instance import Instance
 from ..instances import orlib

@@ -7,10 +7,13 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
-from ...core.decimals import FLOAT_DIGITS, exact, plain, to_json
+import numpy as np
+
+from ...core.decimals import FLOAT_DIGITS, plain, to_json
 from ...core.problem import NO_DEADLINE, windows_of
 from ...errors import InputError
 from ...result import Result
+from ...schedule import deviations
 from ..tables.escaping import as_text, csv_text
 from .atomic import PathLike, check_writable, write_text, writing
 
@@ -61,24 +64,14 @@ def _job_rows(result: Result, header: tuple[str, ...]) -> Iterator[list[Any]]:
     if schedule is None:
         yield [instance.name, *[None] * (len(header) - 1)]
         return
-    dates, alpha, beta = (
-        x.tolist() for x in (instance.scaled.due, instance.scaled.alpha, instance.scaled.beta)
-    )
-    windows = [column.tolist() for column in windows_of(instance.scaled)]
-    openings, shown = windows[2], windows[: len(header) - len(_PER_JOB)]
-    for job, start, end in zip(schedule.order, schedule.starts, schedule.ends, strict=True):
-        due = dates[job] * instance.time_unit
-        early, late = max(0, openings[job] * instance.time_unit - exact(end)), max(0, exact(end) - due)
-        cost = (alpha[job] * early + beta[job] * late) * instance.weight_unit
-        limits = (None if x[job] == NO_DEADLINE else plain(x[job] * instance.time_unit) for x in shown)
-        yield [
-            instance.name,
-            instance.labels[job],
-            start,
-            end,
-            *map(plain, (due, early, late, cost)),
-            *limits,
-        ]
+    dates = np.array(
+        [instance.scaled.due, *windows_of(instance.scaled)[: len(header) - len(_PER_JOB)]]
+    ).T.tolist()
+    for job, start, end, *costs in zip(
+        schedule.order, schedule.starts, schedule.ends, *deviations(schedule), strict=True
+    ):
+        due, *limits = (None if x == NO_DEADLINE else plain(x * instance.time_unit) for x in dates[job])
+        yield [instance.name, instance.labels[job], start, end, due, *map(plain, costs), *limits]
 
 
 def _write_workbook(results: list[Result], path: PathLike) -> None:

@@ -11,12 +11,12 @@ from ..tables.table import NoTableError, lists_table
 from .columns import TIMES, add_rows
 from .listing import Listing, Reading
 from .names import JobNames
-from .runs import Run
+from .runs import NumberRun
 
 _BESIDE = 6  # numbers that may stand beside an order
 
 
-def add_runs(listing: Listing, runs: list[Run]) -> Listing:
+def add_runs(listing: Listing, runs: list[NumberRun]) -> Listing:
     names, origin = listing.names, listing.origin
     if (rest := _add_lines(listing, runs)) is not None:
         return add_figures(listing, rest)
@@ -40,7 +40,7 @@ def add_runs(listing: Listing, runs: list[Run]) -> Listing:
     return add_figures(listing, [run for run in runs if run not in orders + lists], *(x.line for x in orders))
 
 
-def add_figures(listing: Listing, runs: list[Run], line: int | None = None) -> Listing:
+def add_figures(listing: Listing, runs: list[NumberRun], line: int | None = None) -> Listing:
     """Take the cost on the order's line, or else the last one, or else a bare number. Skip the rest."""
     runs = [run for run in runs if run.name or run.cells != [str(listing.names.n)]]  # without a count of jobs
     costs = [run for run in runs if run.role == "cost" and len(run.cells) == 1]
@@ -52,7 +52,7 @@ def add_figures(listing: Listing, runs: list[Run], line: int | None = None) -> L
     return listing
 
 
-def _add_lines(listing: Listing, runs: list[Run]) -> list[Run] | None:
+def _add_lines(listing: Listing, runs: list[NumberRun]) -> list[NumberRun] | None:
     """Read lines that are alike as a table, if there is one for each job. Return the other runs."""
     names, lines = listing.names, [list(line) for _, line in groupby(runs, lambda run: run.line)]
     titles = [[(x.role != "sequence" and (x.role or x.name), len(x.cells)) for x in line] for line in lines]
@@ -67,13 +67,13 @@ def _add_lines(listing: Listing, runs: list[Run]) -> list[Run] | None:
         if is_whole and count * len(shape) > names.n + 1 and count > 1 and not is_orders:
             rows = [[cell for run in line for cell in run.cells] for line in own]
             others = add_rows(listing, lists_table([[], *rows], listing.origin), list(shape))
-            return rest + [Run("row", row.cells, 0) for row in others]
+            return rest + [NumberRun("row", row.cells, 0) for row in others]
     return None
 
 
-def _unwrapped(runs: list[Run], names: JobNames) -> list[Run]:
+def _unwrapped(runs: list[NumberRun], names: JobNames) -> list[NumberRun]:
     """Join the lines of a list, but not a line above or below it that has its cost or a count."""
-    joined = [Run("", [], 0, is_closed=True)]
+    joined = [NumberRun("", [], 0, is_closed=True)]
     is_one_each = sum(len(run.cells) == 1 and not run.name for run in runs) == names.n
     start = [cell for run in runs[1:] for cell in run.cells][: names.n]
     for run in runs[names.is_order(start) and str(runs[0]) == str(names.n) :]:
@@ -97,7 +97,7 @@ def _windows(cells: list[str], names: JobNames) -> list[Reading]:
     return [reading for reading in readings if names.is_order(reading.words or [])]
 
 
-def _may_be_order(run: Run, names: JobNames) -> bool:
+def _may_be_order(run: NumberRun, names: JobNames) -> bool:
     if run.role not in (None, "sequence", "job") and len(run.cells) <= names.n:
         return len(run.name) < 3 and names.is_order(run.cells)  # S is a sequence, too
     if _windows(run.cells, names) or (run.role == "sequence" and run.is_closed and len(run.cells) > 1):
@@ -109,13 +109,13 @@ def _may_be_order(run: Run, names: JobNames) -> bool:
     return names.is_like_order(run.cells) and bool(run.role or not may_be_times)
 
 
-def _rank(run: Run) -> list[bool]:
+def _rank(run: NumberRun) -> list[bool]:
     """A log's result is not where its search starts, and is called best, or final, or at least an order."""
     said = [bool(re.search(x, run.name, re.I)) for x in ("^(?!.*(init|start))", "best|optim|final|result")]
     return [*said, run.role == "sequence"]
 
 
-def _add_order(listing: Listing, run: Run, rest: list[Run]) -> bool:
+def _add_order(listing: Listing, run: NumberRun, rest: list[NumberRun]) -> bool:
     """Return False if the run is no whole order, and nothing shows that it was meant as one."""
     names, windows = listing.names, _windows(run.cells, listing.names)
     beside = windows[-1].beside if windows else []
@@ -134,7 +134,7 @@ def _add_order(listing: Listing, run: Run, rest: list[Run]) -> bool:
     return bool(windows) or (is_meant and names.numbering(run.cells + apart).found < names.n)
 
 
-def _add_lists(listing: Listing, orders: list[Run], lists: list[Run]) -> None:
+def _add_lists(listing: Listing, orders: list[NumberRun], lists: list[NumberRun]) -> None:
     """Times beside an order are by position, or else by job if that gives the same order."""
     names, columns = listing.names, [run.cells for run in orders + lists]
     if len(set(map(len, columns))) > 1:

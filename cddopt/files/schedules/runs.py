@@ -38,7 +38,7 @@ def _role(name: str) -> str | None:
 
 
 @dataclass
-class Run:
+class NumberRun:
     name: str
     cells: list[str]
     line: int
@@ -53,11 +53,11 @@ class Run:
         return " ".join([self.name, *self.cells[:20]]).strip()
 
 
-class Runs(list[Run]):
+class Runs(list[NumberRun]):
     def __init__(self, listing: Listing) -> None:
         self.listing, self.names = listing, listing.names
         self.name, self.line = "", 0  # of the next run
-        self.run: Run | None = None  # the one that the next number would join
+        self.run: NumberRun | None = None  # the one that the next number would join
         self.hidden: dict[str, str] = {}
         self.words = 0
         self.has_words = not any(map(is_number, self.names.exact))
@@ -123,7 +123,7 @@ class Runs(list[Run]):
         run, is_filler = self.run, _FILLER.fullmatch(word)
         if is_number(word) or self.names.is_job(word):
             if run is None or (self.has_words and is_number(word) != is_number(run.cells[-1])):
-                self.append(run := Run(self.name, [], self.line, is_closed))
+                self.append(run := NumberRun(self.name, [], self.line, is_closed))
             run.cells.append(word)
             self.run, self.name = run, ""
         elif not (run and is_filler and run.role in (None, "job", "sequence")):

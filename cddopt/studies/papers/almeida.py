@@ -6,11 +6,11 @@ import pandas as pd
 
 from ...families import almeida
 from ..campaigns.plan import Trial
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from . import common
-from .common import OURS, PAPER, Findings, better, lines_of, listing, side_by_side, with_total
+from .common import OURS, PAPER, Chapter, better, lines_of, listing, side_by_side, with_total
 from .readings import Design, by_reading, crossed
 from .verdicts import Outcome, about_seconds, all_judged, observed, tested
 
@@ -82,7 +82,7 @@ def trials(quick: bool) -> list[Trial]:
     return common.seeded(common.generated(names), DESIGN.setups())
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     readings = {
         name: _against_the_best(runs) for name, runs in DESIGN.split(common.grouped_runs(study)).items()
     }
@@ -112,9 +112,9 @@ def findings(study: Study) -> Findings:
     )
     effort = table({"Paper (s)": (paper, "seconds"), "Ours (moves)": (runs, "moves")})
     lp_own = 100 * (solved.optimum / solved.lp.astype(float) - 1)
-    parts: list[Table | Plot] = [
+    parts: list[ReportTable | Plot] = [
         _readings_table(readings, paper),
-        Table(
+        ReportTable(
             "table-1",
             "Table 1: mean gap to the LP bound (%)",
             with_total(counted, "Mean", counted.sum()).join(with_mean(gaps)),
@@ -123,14 +123,14 @@ def findings(study: Study) -> Findings:
             decimals=2,
             formats={"LPs solved": ".0f"},
         ),
-        Table(
+        ReportTable(
             "table-2",
             "Table 2: mean gap to the best of the four (%)",
             with_mean(to_best),
             "True is our gap to the optimum.",
             2,
         ),
-        Table(
+        ReportTable(
             "table-2-counts",
             "Table 2: instances on which a method is the best of the four",
             with_total(found, "Total", found.sum()),
@@ -138,7 +138,7 @@ def findings(study: Study) -> Findings:
             "row.",
             decimals=0,
         ),
-        Table(
+        ReportTable(
             "table-3",
             "Table 3: mean effort",
             with_mean(effort),
@@ -149,7 +149,7 @@ def findings(study: Study) -> Findings:
         _plot(runs),
     ]
     claims = all_judged((dict(_outcomes(part)) for part in readings.values()), _CAVEATS)
-    return Findings(parts, [*claims, *_times(runs, paper)])
+    return Chapter(parts, [*claims, *_times(runs, paper)])
 
 
 def _against_the_best(runs: pd.DataFrame) -> pd.DataFrame:
@@ -165,7 +165,7 @@ def _effort(runs: pd.DataFrame, measure: str) -> pd.Series:
     return 100 * _means(runs, measure).drop(TABU) / _means(runs, measure)[TABU]
 
 
-def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> Table:
+def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> ReportTable:
     lp, true, effort = "Gap to the LP (%)", "True gap (%)", "Effort (% of tabu search's)"
     rows = {
         name: pd.concat(
@@ -176,7 +176,7 @@ def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> T
     theirs = pd.concat({lp: _PRINTED, effort: _effort(paper, "seconds")})
     note = "The paper's gaps are as its text gives them. Its effort is in seconds, and ours in priced moves."
     frame = by_reading(rows, theirs).rename_axis(columns=[None, None])
-    return Table("readings", "Means under each reading", frame, note, 2, {effort: ".0f"})
+    return ReportTable("readings", "Means under each reading", frame, note, 2, {effort: ".0f"})
 
 
 def _plot(runs: pd.DataFrame) -> Plot:

@@ -11,7 +11,7 @@ import pandas as pd
 from ... import families
 from ...instance import Instance
 from ..campaigns import plan
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Line
 from ..reports.significance import LEVEL, paired_t, rank_lead, wilcoxon
@@ -19,8 +19,8 @@ from ..reports.significance import LEVEL, paired_t, rank_lead, wilcoxon
 PAPER, OURS, TRUE = "Paper", "Ours", "True gap"
 
 
-class Findings(NamedTuple):
-    parts: Sequence[Table | Plot]
+class Chapter(NamedTuple):
+    parts: Sequence[ReportTable | Plot]
     claims: Sequence[Claim] = ()
 
 

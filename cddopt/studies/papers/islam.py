@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...families import islam
 from ..campaigns.plan import Trial, Variant, prepare
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from ..reports.significance import paired_t
@@ -15,7 +15,7 @@ from .common import (
     OURS,
     PAPER,
     TRUE,
-    Findings,
+    Chapter,
     better,
     lines_of,
     listing,
@@ -96,7 +96,7 @@ def _alone_best(runs: pd.DataFrame) -> pd.DataFrame:
     return lowest.mul(lowest.sum(axis="columns") == 1, axis="index").astype(int)
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     everything = common.grouped_runs(study)
     everything = everything.assign(
         tardiness=everything.cost / everything.n,
@@ -122,10 +122,10 @@ def findings(study: Study) -> Findings:
     counts = {PAPER: paper.best_found.astype(int), OURS: alone, "Optima": _by_size(runs, "optimal", "sum")}
     found = side_by_side(counts, _LABELS, sizes)
     tests = _t_tests(runs)
-    parts: list[Table | Plot] = [
+    parts: list[ReportTable | Plot] = [
         _readings_table(readings, paper),
-        Table("table-2", "Table 2: mean tardiness", means, note, 2),
-        Table(
+        ReportTable("table-2", "Table 2: mean tardiness", means, note, 2),
+        ReportTable(
             "table-2-improvement",
             "Table 2: improvement of tabu search over each rival (%)",
             side_by_side(
@@ -137,7 +137,7 @@ def findings(study: Study) -> Findings:
             "For HR at n = 35 the paper prints 36.82, where its own means give 32.82.",
             decimals=2,
         ),
-        Table(
+        ReportTable(
             "table-3",
             "Table 3: mean effort",
             side_by_side({"Paper (s)": paper.seconds, "Ours (moves)": moves}, _LABELS, sizes),
@@ -145,14 +145,14 @@ def findings(study: Study) -> Findings:
             decimals=2,
             formats={"Ours (moves)": ",.0f"},
         ),
-        Table(
+        ReportTable(
             "table-4",
             "Table 4: best solutions",
             with_total(found, "Total", found.sum()),
             "The paper's rows add up to fewer than its 16 problems, so we count the 16 settings on which a "
             "method alone has the least mean. Optima: single instances on which ours is optimal.",
         ),
-        Table(
+        ReportTable(
             "t-tests",
             "Paired t-tests of tabu search against each rival",
             tests,
@@ -177,10 +177,10 @@ def findings(study: Study) -> Findings:
     ]
     outcomes = [dict(_outcomes(part)) for part in readings.values()]
     claims = all_judged(outcomes, {text: _OUR_RIVALS for text in outcomes[0] if not text.endswith("SA.")})
-    return Findings(parts, [*claims, *_margins(readings), *_times(moves)])
+    return Chapter(parts, [*claims, *_margins(readings), *_times(moves)])
 
 
-def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> Table:
+def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> ReportTable:
     gain, true = "Improvement of TS over (%)", f"{TRUE} (%)"
     rows = {}
     for name, runs in readings.items():
@@ -189,7 +189,9 @@ def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> T
         rows[name] = pd.concat({gain: _improvement(runs).mean(), true: gaps.mean(), f"{true} of TS": by_size})
     frame = by_reading(rows, pd.concat({gain: paper.improvement[RIVALS].mean()}))
     note = "The first two groups of columns are means over the sizes."
-    return Table("readings", "Results under each reading", frame.rename_axis(columns=[None, None]), note, 2)
+    return ReportTable(
+        "readings", "Results under each reading", frame.rename_axis(columns=[None, None]), note, 2
+    )
 
 
 def _t_tests(runs: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...families import james
 from ..campaigns.plan import Trial
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study, costs_at
 from ..reports.plots import Line, Panel, draw
 from ..reports.significance import LEVEL, anova
@@ -16,7 +16,7 @@ from .common import (
     OURS,
     PAPER,
     TRUE,
-    Findings,
+    Chapter,
     better,
     generated,
     grouped_runs,
@@ -99,7 +99,7 @@ def _curves(runs: pd.DataFrame, budget: int, n: int) -> Curves:
     return Curves(*(100 * (costs.div(base, axis="index") - 1) for base in (least, runs.optimum)))
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     readings = {
         f"{reading}; {budget:,}n moves": _curves(runs, budget, study.instances.n.iloc[0])
         for reading, runs in DESIGN.split(grouped_runs(study)).items()
@@ -108,12 +108,14 @@ def findings(study: Study) -> Findings:
     deviation, true = next(iter(readings.values()))
     overall, by_class = _anova_of_methods(deviation), _anova_of_classes(deviation, true)
     gaps = by_reading({name: _means(curves.true)[VAX_SECONDS] for name, curves in readings.items()})
-    parts: list[Table | Plot] = [
-        Table("readings", "Mean true gap at the end under each reading (%)", gaps.rename_axis(columns=None)),
+    parts: list[ReportTable | Plot] = [
+        ReportTable(
+            "readings", "Mean true gap at the end under each reading (%)", gaps.rename_axis(columns=None)
+        ),
         _final_table(deviation, true),
         _time_table(deviation, true),
         *_figures(deviation, true),
-        Table(
+        ReportTable(
             "anova",
             "ANOVA of the deviations over time",
             overall,
@@ -121,7 +123,7 @@ def findings(study: Study) -> Findings:
             "other.",
             formats={"F": ",.1f", "All six": ".2g", "E/T Date Swap against": ".2g"},
         ),
-        Table(
+        ReportTable(
             "anova-classes",
             f"ANOVA of the two classes at {VAX_SECONDS:,} s",
             by_class,
@@ -130,14 +132,14 @@ def findings(study: Study) -> Findings:
         ),
     ]
     claims = all_judged((dict(_outcomes(*curves)) for curves in readings.values()), {})
-    return Findings(parts, [*claims, *_moments(_means(deviation))])
+    return Chapter(parts, [*claims, *_moments(_means(deviation))])
 
 
 def _means(values: pd.DataFrame) -> pd.DataFrame:
     return values.groupby("label").mean().reindex(list(METHODS)).rename_axis("Search")
 
 
-def _final_table(deviation: pd.DataFrame, true: pd.DataFrame) -> Table:
+def _final_table(deviation: pd.DataFrame, true: pd.DataFrame) -> ReportTable:
     frame = pd.DataFrame(
         {
             ("Deviation (%)", PAPER): pd.Series(_STATED),
@@ -146,14 +148,14 @@ def _final_table(deviation: pd.DataFrame, true: pd.DataFrame) -> Table:
             ("", "Optima"): (true[VAX_SECONDS] == 0).groupby("label").sum(),
         }
     ).reindex(pd.Index(METHODS, name="Search"))
-    return Table("final", f"The searches after {VAX_SECONDS:,} s", frame, "", 4)
+    return ReportTable("final", f"The searches after {VAX_SECONDS:,} s", frame, "", 4)
 
 
-def _time_table(deviation: pd.DataFrame, true: pd.DataFrame) -> Table:
+def _time_table(deviation: pd.DataFrame, true: pd.DataFrame) -> ReportTable:
     measures = {"Deviation": _means(deviation), TRUE: _means(true)}
     frame = pd.concat(measures, names=["Measure (%)"])[[0, *CHECKPOINTS]]
     headings = ["Start", *(f"{moment:,} s" for moment in CHECKPOINTS)]
-    return Table(
+    return ReportTable(
         "over-time", "Mean deviation and true gap over time", frame.set_axis(headings, axis="columns")
     )
 

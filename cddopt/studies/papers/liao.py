@@ -8,11 +8,11 @@ import pandas as pd
 from ...families import biskup
 from ..campaigns.plan import Trial, Variant, prepare
 from ..reports import published
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from . import common
-from .common import OURS, PAPER, TRUE, Findings, better, lines_of, listing, side_by_side, with_total
+from .common import OURS, PAPER, TRUE, Chapter, better, lines_of, listing, side_by_side, with_total
 from .readings import Design, by_reading
 from .verdicts import Outcome, all_judged, judged, observed, tested
 
@@ -111,7 +111,7 @@ def _in_sample(name: str) -> bool:
     return "-k1-" in name or int(biskup.group(name)["n"]) <= 20
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     runs, values, paper = common.grouped_runs(study), published.values(), common.printed("liao")
     bound, theirs = (
         runs.instance.map(values[source]) for source in ("biskup-feldmann-2001", "liao-cheng-2007")
@@ -128,7 +128,7 @@ def findings(study: Study) -> Findings:
         name: part.sort_values("cost", kind="stable").drop_duplicates("instance").sort_index()
         for name, part in DESIGN.split(runs).items()
     }
-    parts: list[Table | Plot] = [_readings_table(readings), _budgets_table(runs)]
+    parts: list[ReportTable | Plot] = [_readings_table(readings), _budgets_table(runs)]
     claims: list[Claim] = []
     for number, ablation in ABLATIONS.items():
         theirs = paper[paper.table == number]
@@ -144,7 +144,7 @@ def findings(study: Study) -> Findings:
         f"gap of our start is {starts}."
     )
     parts += [
-        Table(
+        ReportTable(
             "table-5",
             "Table 5: mean PI",
             with_total(comparison, "Mean", comparison.mean(skipna=False)),
@@ -161,10 +161,10 @@ def findings(study: Study) -> Findings:
         f"is {formal.their_gap.mean():.4f}%."
     )
     claims += all_judged(outcomes, dict.fromkeys(outcomes[0], caveat))
-    return Findings(parts, [*claims, _best_known(formal)])
+    return Chapter(parts, [*claims, _best_known(formal)])
 
 
-def _readings_table(readings: dict[str, pd.DataFrame]) -> Table:
+def _readings_table(readings: dict[str, pd.DataFrame]) -> ReportTable:
     def summary(pi: pd.Series, gaps: pd.Series) -> pd.Series:
         return pd.Series({"Mean PI": pi.mean(), f"{TRUE} (%)": gaps.mean(), "Optima": (gaps == 0).sum()})
 
@@ -172,10 +172,12 @@ def _readings_table(readings: dict[str, pd.DataFrame]) -> Table:
     theirs = summary((100 + formal.pi) * formal.theirs / formal.cost - 100, formal.their_gap)
     frame = by_reading({name: summary(part.pi, part.true_gap) for name, part in readings.items()}, theirs)
     note = "The paper's row is recomputed from its Table 6."
-    return Table("readings", "VNS/TS under each reading of its stop rule", frame, note, 4, {"Optima": ".0f"})
+    return ReportTable(
+        "readings", "VNS/TS under each reading of its stop rule", frame, note, 4, {"Optima": ".0f"}
+    )
 
 
-def _budgets_table(runs: pd.DataFrame) -> Table:
+def _budgets_table(runs: pd.DataFrame) -> ReportTable:
     columns = {}
     for budget in BUDGETS:
         for name, part in (("All", runs), ("Loose", runs[runs.h > 0.5])):
@@ -187,10 +189,10 @@ def _budgets_table(runs: pd.DataFrame) -> Table:
             }
     frame = pd.DataFrame(columns, pd.Index(VARIANTS, name="Variant"), dtype=float)
     note = "Over the instances of Tables 1 to 4, and over those with loose due dates alone."
-    return Table("ablations", "Mean true gap of each variant at each budget (%)", frame, note, 4)
+    return ReportTable("ablations", "Mean true gap of each variant at each budget (%)", frame, note, 4)
 
 
-def _ablation_table(number: int, ablation: Ablation, theirs: pd.DataFrame, ours: pd.DataFrame) -> Table:
+def _ablation_table(number: int, ablation: Ablation, theirs: pd.DataFrame, ours: pd.DataFrame) -> ReportTable:
     def by_factor(frame: pd.DataFrame, measure: str) -> pd.DataFrame:
         means = frame.groupby(["n", "variant", "h"])[measure].mean().unstack().rename(columns="h = {}".format)
         return means.assign(Mean=means.mean(axis="columns"))
@@ -206,7 +208,7 @@ def _ablation_table(number: int, ablation: Ablation, theirs: pd.DataFrame, ours:
     )
     frame = side_by_side(columns, columns[OURS].columns, rows)
     note = f"Mean PI in the paper and in our runs of {BUDGETS[0]}n draws, and our true gap in percent."
-    return Table(f"table-{number}", f"Table {number}: {ablation.title}", frame, note, 2, {"Gap": ".4f"})
+    return ReportTable(f"table-{number}", f"Table {number}: {ablation.title}", frame, note, 2, {"Gap": ".4f"})
 
 
 def _ablation_claims(ablation: Ablation, ours: pd.DataFrame) -> Iterator[Claim]:
@@ -240,11 +242,11 @@ def _comparison(theirs: pd.DataFrame, formal: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _values_table(formal: pd.DataFrame) -> Table:
+def _values_table(formal: pd.DataFrame) -> ReportTable:
     wide = formal.pivot(index=["n", "k"], columns="h", values=["theirs", "cost", "optimum"]).astype("Int64")
     columns = {PAPER: wide.theirs, OURS: wide.cost, "Optimum": wide.optimum}
     frame = side_by_side(columns, wide.cost.columns, wide.index).rename(columns="h = {}".format, level=0)
-    return Table("table-6", "Table 6: the values of VNS/TS", frame)
+    return ReportTable("table-6", "Table 6: the values of VNS/TS", frame)
 
 
 def _plot(formal: pd.DataFrame) -> Plot:

@@ -7,9 +7,9 @@ from ...families import biskup
 from ..campaigns.plan import Trial, prepare
 from ..campaigns.plan import trials as product
 from ..reports import published
-from ..reports.document import Table
+from ..reports.document import ReportTable
 from ..reports.gaps import Study
-from .common import Findings, generated, grouped_runs
+from .common import Chapter, generated, grouped_runs
 
 TITLE = "Optima of the common due date and due window benchmarks"
 SOURCES = tuple(source.citation for source in published.SOURCES.values())
@@ -30,7 +30,7 @@ def trials(quick: bool) -> list[Trial]:
     return product(instances, [prepare("auto", DEFAULT_TIME_LIMIT)], seeds=1)
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     runs = grouped_runs(study).set_index("instance")
     runs["k"] = runs.index.str.extract(r"-k(\d+)", expand=False).astype(int)
     windows, runs = (runs[runs.index.str.startswith(family)] for family in ("cdw", "sch"))
@@ -42,12 +42,12 @@ def findings(study: Study) -> Findings:
     record = record.rename(index=lambda source: published.SOURCES[source].name).rename_axis("Paper")
     note = "Values below the optimum may be misprints, and count in no mean."
     tables = [
-        Table("published", "The published values against the optima", record, note, 4),
-        Table("optima", "Optimal costs", optima.rename(columns="h = {}".format)),
+        ReportTable("published", "The published values against the optima", record, note, 4),
+        ReportTable("optima", "Optimal costs", optima.rename(columns="h = {}".format)),
     ]
     if len(windows):
         optima = windows.pivot(index=["n", "k"], columns="window", values="optimum").astype("Int64")
         tables.append(
-            Table("windows", "Optimal costs with a due window", optima.rename(columns="h = {}".format))
+            ReportTable("windows", "Optimal costs with a due window", optima.rename(columns="h = {}".format))
         )
-    return Findings(tables)
+    return Chapter(tables)

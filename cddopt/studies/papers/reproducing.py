@@ -14,7 +14,7 @@ from ..campaigns import journal
 from ..campaigns.campaign import Crew, Watcher, execute
 from ..campaigns.plan import Trial
 from ..reports import bibliography, referee, references
-from ..reports.document import Document, Report, write
+from ..reports.document import Report, ReportDraft, write
 from ..reports.gaps import Study, assess
 from ..reports.notes import cautions
 from ..reports.reporting import data
@@ -92,7 +92,7 @@ def carry_out(
     if proofs is not None:
         notes.append(referee.write_proofs(study.built, proofs, crew, DEFAULT_TIME_LIMIT))
     bibtex = bibliography.bibtex(bibliography.used_by(study))
-    return write(Document(module.TITLE, notes, parts, claims, module.SOURCES, data(study), bibtex), folder)
+    return write(ReportDraft(module.TITLE, notes, parts, claims, module.SOURCES, data(study), bibtex), folder)
 
 
 def _in_order(study: Study, trials: Sequence[Trial]) -> Study:

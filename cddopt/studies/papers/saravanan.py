@@ -7,13 +7,13 @@ import pandas as pd
 
 from ..campaigns.plan import Trial, Variant, prepare
 from ..reports import published
-from ..reports.document import Claim, Plot, Table
+from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study, costs_at
 from ..reports.plots import Panel, draw
 from .common import (
     OURS,
     PAPER,
-    Findings,
+    Chapter,
     generated,
     grouped_runs,
     lines_of,
@@ -91,7 +91,7 @@ def _percentages(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def findings(study: Study) -> Findings:
+def findings(study: Study) -> Chapter:
     runs = grouped_runs(study).set_index("instance")
     readings = {name: _rows(part) for name, part in DESIGN.split(runs).items()}
     persistent = runs[runs.label.str.startswith(_PERSISTENT)]
@@ -111,16 +111,16 @@ def findings(study: Study) -> Findings:
         if len(below)
         else ""
     )
-    parts: list[Table | Plot] = [
+    parts: list[ReportTable | Plot] = [
         _readings_table(readings),
-        Table(
+        ReportTable(
             "table-1-averages",
             "Table 1: averages",
             with_total(averages, "Mean", percentages.mean()),
             f"The paper's averages are recomputed from its rows, and not all match those it prints. {note}",
             2,
         ),
-        Table("table-1", "Table 1: every instance", costs.astype("Int64").join(percentages), note, 2),
+        ReportTable("table-1", "Table 1: every instance", costs.astype("Int64").join(percentages), note, 2),
         *_convergence(plotted[0]),
         _comparison(rows),
     ]
@@ -129,7 +129,7 @@ def findings(study: Study) -> Findings:
     caveat = (
         f"This is about our version, whose mean true gap is {ours:.2f}% where the paper's is {theirs:.2f}%."
     )
-    return Findings(parts, [*all_judged(outcomes, dict.fromkeys(outcomes[0], caveat)), *_proofs(rows)])
+    return Chapter(parts, [*all_judged(outcomes, dict.fromkeys(outcomes[0], caveat)), *_proofs(rows)])
 
 
 def _possible(rows: pd.DataFrame) -> pd.DataFrame:
@@ -138,7 +138,7 @@ def _possible(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(cost=rows.theirs, true_gap=gaps, optimal=gaps == 0, moves=np.nan)[gaps >= 0]
 
 
-def _readings_table(readings: dict[str, pd.DataFrame]) -> Table:
+def _readings_table(readings: dict[str, pd.DataFrame]) -> ReportTable:
     def summary(rows: pd.DataFrame) -> pd.Series:
         means = _percentages(rows).xs(OURS, axis="columns", level=1).mean()
         return pd.concat([means, pd.Series({"Optima": rows.optimal.sum(), "Moves": rows.moves.mean()})])
@@ -148,7 +148,9 @@ def _readings_table(readings: dict[str, pd.DataFrame]) -> Table:
         summary(_possible(next(iter(readings.values())))),
     )
     note = "The paper's row is recomputed from its values, without those below the optimum."
-    return Table("readings", "Means under each reading", frame, note, 3, {"Optima": ".0f", "Moves": ",.0f"})
+    return ReportTable(
+        "readings", "Means under each reading", frame, note, 3, {"Optima": ".0f", "Moves": ",.0f"}
+    )
 
 
 def _convergence(runs: pd.DataFrame) -> Iterator[Plot]:

@@ -19,7 +19,7 @@ from .plots import harmonise, save
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """A frame whose index names the rows, and whose columns have one level or two.
 
     `formats` gives a format for the numbers under a heading of either level; `decimals` serves the rest.
@@ -35,7 +35,7 @@ class Table:
     best: Collection[tuple[int, int]] = ()
 
     @property
-    def grid(self) -> markup.Grid:
+    def grid(self) -> markup.TextTable:
         return markup.grid(self.frame, self.decimals, self.formats, self.best)
 
 
@@ -59,7 +59,7 @@ class Claim(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Document:
+class ReportDraft:
     """`data` are written as CSV alone, because they are too long for a page.
 
     `bibtex` is the text of report.bib. The methods of the `roster` get their looks in its order.
@@ -67,7 +67,7 @@ class Document:
 
     title: str
     notes: Sequence[str]
-    parts: Sequence[Table | Plot]
+    parts: Sequence[ReportTable | Plot]
     claims: Sequence[Claim] = ()
     sources: Sequence[str] = ()
     data: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -111,10 +111,10 @@ class Report:
         )
 
 
-def write(document: Document, out: str | os.PathLike[str]) -> Report:
+def write(document: ReportDraft, out: str | os.PathLike[str]) -> Report:
     """Write the page, the Markdown, the LaTeX, and each table and figure on its own."""
     folder = Path(out)
-    tables = [part for part in document.parts if isinstance(part, Table)]
+    tables = [part for part in document.parts if isinstance(part, ReportTable)]
     plots = [part for part in document.parts if isinstance(part, Plot)]
     frames = {table.name: table.frame for table in tables} | dict(document.data)
     if document.claims:
@@ -158,7 +158,7 @@ def render(name: str, **values: object) -> str:
         comment_start_string="<#",
         comment_end_string="#>",
     )
-    environment.tests["table"] = lambda part: isinstance(part, Table)
+    environment.tests["table"] = lambda part: isinstance(part, ReportTable)
     environment.filters |= {"svg": _svg, "latex_cells": markup.latex_cells}
     return environment.get_template(f"{name}.jinja").render(values)
 

@@ -42,7 +42,7 @@ class Verbatim(str):
     __slots__ = ()
 
 
-class Grid(NamedTuple):
+class TextTable(NamedTuple):
     """A table as text. The first `keys` columns name the row; `breaks` are rows that begin a block.
 
     `best` holds the row and the column of each cell to be marked.
@@ -94,7 +94,7 @@ class Grid(NamedTuple):
 
 def grid(
     frame: pd.DataFrame, decimals: int, formats: Mapping[str, str], best: Collection[tuple[int, int]] = ()
-) -> Grid:
+) -> TextTable:
     """`best` are positions in the frame."""
     keys, pairs = frame.index.nlevels, _headings(frame)
     rules = ["g"] * keys + [
@@ -111,7 +111,7 @@ def grid(
             if values[at][: level + 1] == values[at - 1][: level + 1]:
                 rows[at][level] = ""
     blocks = breaks if keys > 1 and len(breaks) < len(rows) - 1 else set()
-    return Grid(
+    return TextTable(
         [top for top, _ in pairs],
         [low for _, low in pairs],
         rows,
@@ -129,7 +129,7 @@ def csv_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     yield from ([None if _missing(value) else value for value in row] for row in _rows(frame))
 
 
-def plain_text(table: Grid) -> str:
+def plain_text(table: TextTable) -> str:
     starts = {first - 1: text for text, first, _ in table.spans}
     lines, widths = [], table.widths
     for row in (table.headings, *table.rows):
@@ -155,7 +155,7 @@ def markdown(value: object) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def latex_cells(table: Grid) -> list[list[Verbatim]]:
+def latex_cells(table: TextTable) -> list[list[Verbatim]]:
     """Return the rows with the best in bold, and long text wrapped if the table is too wide.
 
     The first row of a page has all its keys.

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...engine.claims import instances_of, schedule_of
 from ...errors import InfeasibleError, InputError, quote
-from ...files.claims.reader import Claim, read_claims
+from ...files.claims.reader import ClaimedValue, read_claims
 from ...files.schedules.names import JobNames
 from ...files.tables.numerals import is_whole
 from ..campaigns.campaign import is_benchmark
@@ -46,10 +46,10 @@ class RunTable:
                 "as a run: if their settings differ, give them different methods."
             )
 
-    def _label(self, claim: Claim) -> str:
+    def _label(self, claim: ClaimedValue) -> str:
         return (claim.source if self._has_methods else None) or self._stem
 
-    def _summaries(self, repeats: list[Claim], name: str) -> Iterator[str]:
+    def _summaries(self, repeats: list[ClaimedValue], name: str) -> Iterator[str]:
         """Say where the table gives the best or the worst of several runs, which is not one more run."""
         if repeats:
             titles = ", ".join(map(quote, list(dict.fromkeys(claim.title for claim in repeats))[:10]))
@@ -95,7 +95,7 @@ class RunTable:
             yield record
 
 
-def _checked(claim: Claim, names: JobNames) -> Record:
+def _checked(claim: ClaimedValue, names: JobNames) -> Record:
     if claim.order is None:
         return {"status": TRUSTED, "objective": claim.value}
     try:

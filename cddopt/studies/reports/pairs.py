@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from . import flaws, significance
-from .document import Table
+from .document import ReportTable
 from .gaps import Study
 from .selection import cohorts
 
@@ -29,7 +29,7 @@ _FORFEITS = (
 )
 
 
-def significance_tables(study: Study) -> Iterator[Table]:
+def significance_tables(study: Study) -> Iterator[ReportTable]:
     runs = study.solvable
     if study.finished.empty:
         return
@@ -57,7 +57,9 @@ def significance_tables(study: Study) -> Iterator[Table]:
         for key, column in flaws.columns(own.loc[:, own.any()], f"{flaws.HEADING} of {side}").items():
             frame[key] = column
     note += flaws.legend(flawed) + "".join(_friedman(study, scores, failed))
-    yield Table("significance", "Significance tests", frame, note, formats={"p-value": ".2g"} | flaws.FORMATS)
+    yield ReportTable(
+        "significance", "Significance tests", frame, note, formats={"p-value": ".2g"} | flaws.FORMATS
+    )
 
 
 def _compared(a: pd.Series, b: pd.Series, forfeits: pd.Series, at_zero: pd.Series) -> dict[Any, Any]:

@@ -88,5 +88,6 @@ def _is_full(certificate: Mapping[str, Any]) -> bool:
 def _holds_full_proof(path: Path, instance: Instance) -> bool:
     with suppress(ValueError, KeyError, TypeError, InputError):
         certificate = checker.load(path)
-        return Instance(**certificate["instance"]) == instance and _is_full(certificate)
+        fits = Instance(**certificate["instance"]) == instance and _is_full(certificate)
+        return fits and bool(checker.check(certificate))  # It may have been edited since.
     return False

@@ -14,7 +14,7 @@ from ...files.output import atomic
 from ..campaigns import journal
 from ..campaigns.campaign import Crew, Watcher
 from . import bibliography, curves, pairs, referee, references, tables
-from .document import Document, Plot, Report, Table, write
+from .document import Plot, Report, ReportDraft, ReportTable, write
 from .gaps import Study, assess
 from .notes import cautions, settings
 from .outside import RunTable
@@ -81,7 +81,7 @@ def report(
     if not os.access(paths[0].parent, os.W_OK):
         caches.insert(0, Path(out, caches[0].name))
     study = assess(records, caches, crew, limit, lp, selection=selection)
-    parts: list[Table | Plot] = [
+    parts: list[ReportTable | Plot] = [
         *tables.gap_tables(study),
         *tables.doubt_tables(study),
         *tables.failure_tables(study),
@@ -106,7 +106,7 @@ def report(
     title = f"{'Runs' if outside else 'Campaign'} {', '.join(path.name for path in paths[:3])}"
     title += f" and {len(paths) - 3:,} more" * (len(paths) > 3)
     return write(
-        Document(title, notes, parts, (), sources, frames, bibliography.bibtex(works), study.roster), out
+        ReportDraft(title, notes, parts, (), sources, frames, bibliography.bibtex(works), study.roster), out
     )
 
 

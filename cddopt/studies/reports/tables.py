@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from . import flaws, published
-from .document import Table
+from .document import ReportTable
 from .gaps import Study
 
 TIME = "Time (s)"
@@ -31,7 +31,7 @@ _AT_ZERO = " {}: instances on which no percentage exists. They count by their me
 _UNEQUAL = " The methods did not all finish the same instances: compare their means with care."
 
 
-def gap_tables(study: Study) -> Iterator[Table]:
+def gap_tables(study: Study) -> Iterator[ReportTable]:
     """Yield true gaps and, in tables of their own, gaps to mere bounds: in all, and then by group."""
     runs, instances = study.solvable, study.instances
     bounds = instances.lower_bound.astype(float).where(instances.optimum.isna())
@@ -62,7 +62,9 @@ def gap_tables(study: Study) -> Iterator[Table]:
             yield replace(table, frame=frame.droplevel("Method") if only else frame)
 
 
-def _gap_table(name: str, title: str, runs: pd.DataFrame, keys: list[str], measure: str, note: str) -> Table:
+def _gap_table(
+    name: str, title: str, runs: pd.DataFrame, keys: list[str], measure: str, note: str
+) -> ReportTable:
     """Return a row for each method in each group. An instance counts once, however many seeds it had."""
     keys, heading, at_zero = [*keys, "method"], _MEASURES[measure], runs.reference <= 0
     runs = runs.assign(gap=runs[measure].mask(at_zero), above=runs.cost.where(at_zero))
@@ -89,7 +91,7 @@ def _gap_table(name: str, title: str, runs: pd.DataFrame, keys: list[str], measu
     best = _best(frame, runs, keys)
     unequal = each.cost.count() < runs.instance.nunique() * runs.method.nunique()
     note += flaws.legend(flawed) + _BOLD * bool(best) + _UNEQUAL * int(unequal)
-    return Table(name, title, frame.rename_axis([*keys[:-1], "Method"]), note, 3, _FORMATS, best)
+    return ReportTable(name, title, frame.rename_axis([*keys[:-1], "Method"]), note, 3, _FORMATS, best)
 
 
 def _best(frame: pd.DataFrame, runs: pd.DataFrame, keys: list[str]) -> set[tuple[int, int]]:
@@ -125,7 +127,7 @@ def published_values(study: Study) -> pd.DataFrame:
     return values[values.index.isin(usable)].dropna(axis="columns", how="all")
 
 
-def record_tables(study: Study) -> Iterator[Table]:
+def record_tables(study: Study) -> Iterator[ReportTable]:
     """Yield each method against each paper, and a ranking of them all."""
     values = published_values(study)
     if values.empty or study.finished.empty:
@@ -171,7 +173,7 @@ def record_tables(study: Study) -> Iterator[Table]:
         closing += " Where all its runs on an instance failed, a method is worse, and has no mean."
     if study.unproven:
         closing += " Instances without a proven optimum are left out."
-    yield Table("published", "Against the published values", frame, note + closing, 3, _FORMATS, lower)
+    yield ReportTable("published", "Against the published values", frame, note + closing, 3, _FORMATS, lower)
 
     shared = ours.dropna().index
     covering = values.loc[:, values.loc[shared].notna().all()]
@@ -188,10 +190,10 @@ def record_tables(study: Study) -> Iterator[Table]:
         title = f"Ranking on the {len(shared):,} instances that all have in common"
         note = "Papers that lack any of them are left out."
         first = [(row, 2) for row in ranking.index[(ranking.Rank == 1) & ~own.isin(late)]]
-        yield Table("ranking", title, ranking.set_index("Rank"), note + closing, 3, _FORMATS, first)
+        yield ReportTable("ranking", title, ranking.set_index("Rank"), note + closing, 3, _FORMATS, first)
 
 
-def failure_tables(study: Study) -> Iterator[Table]:
+def failure_tables(study: Study) -> Iterator[ReportTable]:
     """Yield the causes of the runs without a schedule, and of those that crashed with one."""
     runs = study.runs
     failed = runs.error.map(str).where(runs.status == "failed")
@@ -206,7 +208,7 @@ def failure_tables(study: Study) -> Iterator[Table]:
             frame = alike.instance.agg(Runs="size", First="first")
             commonest = frame.sort_values("Runs", ascending=False, kind="stable").head(20).sort_index()
             note += " runs.csv has each in full."
-            yield Table(name, title, commonest.rename_axis(["Method", "Cause"]), note)
+            yield ReportTable(name, title, commonest.rename_axis(["Method", "Cause"]), note)
 
 
 def misstated(study: Study) -> pd.DataFrame:
@@ -215,7 +217,7 @@ def misstated(study: Study) -> pd.DataFrame:
     return runs[runs.stated.notna() & (runs.stated.map(str) != runs.objective.map(str))]
 
 
-def doubt_tables(study: Study) -> Iterator[Table]:
+def doubt_tables(study: Study) -> Iterator[ReportTable]:
     """Yield the values of a table of runs that cannot be true, and those that their job orders belie."""
     impossible = study.runs[study.runs.status == "impossible"]
     lists = (
@@ -251,4 +253,4 @@ def doubt_tables(study: Study) -> Iterator[Table]:
         frame = pd.DataFrame(columns).set_axis(pd.Index(shown["where"], name="Where"))
         if len(runs) > _LISTED:
             note += f" These are the first {_LISTED} of {len(runs):,}; runs.csv has them all."
-        yield Table(name, title, frame, note, formats=dict.fromkeys(columns, ","))
+        yield ReportTable(name, title, frame, note, formats=dict.fromkeys(columns, ","))

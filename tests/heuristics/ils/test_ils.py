@@ -4,7 +4,9 @@ import pytest
 
 import cddopt
 from cddopt import families
-from cddopt.core.problem import NO_SCHEDULE, Problem, has_common_due_date, order_cost
+from cddopt.core.features import has_common_due_date
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_SCHEDULE, Problem
 from cddopt.core.task import Findings, Task
 from cddopt.heuristics import ils
 from cddopt.heuristics.ils import descent, line, starts

@@ -8,12 +8,13 @@ from ortools.sat.python import cp_model
 
 import cddopt
 from cddopt import InputError, Instance, Schedule, families
-from cddopt.core.problem import NO_SCHEDULE, default_horizon, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_SCHEDULE, default_horizon
 from cddopt.core.task import Findings, Task
 from cddopt.models import cpsat
 from cddopt.models.cpsat import domains, engine
 from cddopt.models.cpsat.domains import coarse_domains
-from cddopt.models.timeindexed.network import Network, schedule_columns
+from cddopt.models.timeindexed.network import FlowNetwork, schedule_columns
 
 
 def started_task(instance, order, time_limit=None):
@@ -23,7 +24,7 @@ def started_task(instance, order, time_limit=None):
 
 
 def plain_model(task, formulation):
-    network = Network(task.problem, default_horizon(task.problem))
+    network = FlowNetwork(task.problem, default_horizon(task.problem))
     return cpsat._plain(task, network, cpsat.Parameters(reduce=False, formulation=formulation))
 
 
@@ -137,7 +138,7 @@ def test_a_coarse_grid_keeps_every_cheaper_schedule(windows):
     for _ in range(8):
         instance = long_instance(rng, 4)
         task = started_task(with_long_windows(rng, instance) if windows else instance, np.arange(4))
-        network = Network(task.problem, default_horizon(task.problem))
+        network = FlowNetwork(task.problem, default_horizon(task.problem))
         orders = sorted(
             map(np.array, permutations(range(4))), key=lambda order: order_cost(task.problem, order)
         )
@@ -156,6 +157,6 @@ def test_a_coarse_grid_bounds_closely():
     base = families.generate("sch20-k1-h0.4")
     instance = base.replace(p=base.p * 10**6 + 1, due=base.due * 10**6)
     task = started_task(instance, np.arange(20))
-    network = Network(task.problem, default_horizon(task.problem))
+    network = FlowNetwork(task.problem, default_horizon(task.problem))
     coarse_domains(task, network, schedule_columns(network, task.start))
     assert 3000e6 < task.findings.lower_bound < 3067e6

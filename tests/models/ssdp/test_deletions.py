@@ -8,9 +8,10 @@ import pytest
 
 import cddopt
 from cddopt import Instance
+from cddopt.core import rents
 from cddopt.core.task import Findings, Task
-from cddopt.models.ssdp import Parameters, capacity, graph, solve, stages, timeline
-from cddopt.models.ssdp.search import Search
+from cddopt.models.ssdp import Parameters, graph, solve, solving, stages, timeline
+from cddopt.models.ssdp.search import ExactSearch
 from cddopt.models.ssdp.timeline import Timeline
 
 COUNT = 120
@@ -27,7 +28,7 @@ def reached(monkeypatch):
 
     count(graph.Graph, "link")
     count(graph.Graph, "sublimate")
-    count(Search, "lower_target")
+    count(ExactSearch, "lower_target")
     return calls
 
 
@@ -51,7 +52,7 @@ def spoil_prices(patch, rng):
         return real(timeline)
 
     patch.setattr(Timeline, "cheapest", cheapest)
-    patch.setattr(capacity, "_MOST_KNOTS", int(rng.choice([1, 1, 3, 9])))
+    patch.setattr(rents, "MOST_KNOTS", int(rng.choice([1, 1, 3, 9])))
     patch.setattr(graph, "_GROUP", int(rng.choice([1, 2, 3, 62])))
     patch.setattr(graph, "_PART", int(rng.choice([5, 30, 10_000])))
 
@@ -66,7 +67,7 @@ def test_the_optimum_survives(kind, reached, monkeypatch):
         assert_proves(problem, optimum, rng)
         with monkeypatch.context() as patch:
             spoil_prices(patch, rng)
-            patch.setattr(stages, "_FEW_JOBS", 0)
+            patch.setattr(solving, "_FEW_JOBS", 0)
             assert_proves(problem, optimum, rng)
             # The limit is now exactly the optimum, so a test that is off by one deletes it.
             assert_proves(problem, optimum, rng, cost_to_beat=optimum + 1)
@@ -86,7 +87,7 @@ def test_the_optimum_survives(kind, reached, monkeypatch):
 @pytest.mark.parametrize("kind", oracle.WINDOW_CLASSES)
 def test_the_optimum_survives_with_time_windows(kind, reached, monkeypatch):
     rng = np.random.default_rng(3)
-    monkeypatch.setattr(stages, "_FEW_JOBS", 0)
+    monkeypatch.setattr(solving, "_FEW_JOBS", 0)
     for instance in oracle.random_window_instances(kind, 150, max_jobs=8, min_jobs=4):
         if (optimum := oracle.scaled_optimum(instance.scaled)) < oracle.NEVER:
             with monkeypatch.context() as patch:
@@ -100,7 +101,7 @@ def test_the_optimum_survives_with_time_windows(kind, reached, monkeypatch):
 def test_mid_sized_optima_full_of_ties_agree_with_the_checker(early, monkeypatch):
     """The search must find each optimum by itself, cut into small parts on two threads."""
     rng = np.random.default_rng(4)
-    monkeypatch.setattr(stages, "_FEW_JOBS", 0)
+    monkeypatch.setattr(solving, "_FEW_JOBS", 0)
     for _ in range(25):
         p = rng.integers(1, rng.choice([4, 12]), n := int(rng.integers(20, 45)))
         due = rng.integers(0, rng.choice([0.3, 0.6, 1]) * p.sum(), n)

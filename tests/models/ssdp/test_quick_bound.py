@@ -7,9 +7,10 @@ import pytest
 import cddopt
 from cddopt import Instance, Schedule, families
 from cddopt.certificate.build import build_certificate
-from cddopt.core.problem import best_ends, order_cost
+from cddopt.core.orders import best_ends, order_cost
 from cddopt.core.task import Findings, Task
-from cddopt.models.ssdp import bounding, capacity, quick_bound
+from cddopt.models.paths.renting import coarse_bound
+from cddopt.models.ssdp import bounding, quick_bound
 
 
 def bounded(instance, order=None, proven=0):
@@ -74,7 +75,7 @@ def test_the_rents_bound_holds_with_time_windows_and_spares_each_optimal_end(kin
             task = Task(Findings(instance.scaled))
             task.offer(best.schedule.order)
             task, order = task.compacted(), task.best_order
-            market = capacity.coarse_bound(task, improve=False)
+            market = coarse_bound(task, improve=False)
             assert task.findings.lower_bound <= oracle.scaled_optimum(instance.scaled)
             ends = best_ends(task.problem, order)
             stretches = np.searchsorted(market.knots[:-1], ends, "right") - 1

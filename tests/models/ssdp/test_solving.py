@@ -7,7 +7,7 @@ from cddopt import Instance, families
 from cddopt.core.task import Findings, Task
 from cddopt.errors import TooLargeError
 from cddopt.models.ssdp import Parameters, solve
-from cddopt.models.ssdp.search import Search
+from cddopt.models.ssdp.search import ExactSearch
 
 UNAIDED = {"warm_start": False, "improve": False}
 
@@ -78,7 +78,7 @@ def test_a_memory_limit_leaves_a_bound_and_a_note(memory_gb):
 @pytest.mark.parametrize("idle", [False, True])
 def test_a_halted_pass_proves_nothing(idle, monkeypatch):
     problem = scattered(13, 2, idle=idle).scaled
-    check = Search.check
+    check = ExactSearch.check
 
     def run(passes):
         """Halt just before the pass that follows this many."""
@@ -89,7 +89,7 @@ def test_a_halted_pass_proves_nothing(idle, monkeypatch):
             left[0] -= 1
             search.halt[0] = left[0] == 0
 
-        monkeypatch.setattr(Search, "check", check_then_halt)
+        monkeypatch.setattr(ExactSearch, "check", check_then_halt)
         findings = Findings(problem)
         solve(Task(findings), Parameters(improve=False, price_steps=2))
         return findings, -left[0]

@@ -3,7 +3,8 @@ import oracle
 import pytest
 
 import cddopt
-from cddopt.core.problem import NO_SCHEDULE, order_cost
+from cddopt.core.orders import order_cost
+from cddopt.core.problem import NO_SCHEDULE
 from cddopt.core.task import Findings, Task
 from cddopt.errors import TooLargeError
 from cddopt.models import subsets

@@ -16,12 +16,13 @@ from scipy.optimize import linprog
 
 import cddopt
 from cddopt import Instance, families
+from cddopt.core.jit import Halted
 from cddopt.core.problem import default_horizon, windows_of
 from cddopt.core.task import Findings, Task
 from cddopt.errors import InputError, TooLargeError
 from cddopt.models import lp
-from cddopt.models.timeindexed import highs, paths, sifting
-from cddopt.models.timeindexed.network import Network
+from cddopt.models.timeindexed import highs, pricing, sifting
+from cddopt.models.timeindexed.network import FlowNetwork
 
 
 def textbook_lp(instance, horizon=None):
@@ -60,7 +61,7 @@ def test_equals_the_textbook_lp_and_never_exceeds_the_optimum(kind):
 @pytest.mark.parametrize("kind", CLASSES)
 def test_sifting_converges_from_poor_prices(kind, monkeypatch):
     def no_ascent(network, schedule, trail, halt):
-        yield paths.price(network, np.zeros(len(schedule.job)), halt)
+        yield pricing.price(network, np.zeros(len(schedule.job)), halt)
 
     monkeypatch.setattr(sifting, "ascend", no_ascent)
     for instance in random_instances(kind, 6, seed=32, min_jobs=4):
@@ -192,16 +193,18 @@ def test_a_time_limit_leaves_a_valid_bound(seconds):
 
 def test_a_halted_pass_yields_nothing():
     problem = families.generate("sch10-k1-h0.4").scaled
-    with pytest.raises(paths.Halted):
-        paths.price(Network(problem, default_horizon(problem)), np.zeros(10), np.ones(1, dtype=np.int64))
+    with pytest.raises(Halted):
+        pricing.price(
+            FlowNetwork(problem, default_horizon(problem)), np.zeros(10), np.ones(1, dtype=np.int64)
+        )
 
 
 def test_wild_prices_still_bound_the_optimum():
     rng, halt = np.random.default_rng(36), np.zeros(1, dtype=np.int64)
     for instance in random_instances("idle", 20, seed=36):
-        network = Network(instance.scaled, default_horizon(instance.scaled))
+        network = FlowNetwork(instance.scaled, default_horizon(instance.scaled))
         prices = rng.choice([-1e30, -5.5, 0, 7.25, 1e30, np.inf, np.nan], instance.n)
-        assert paths.price(network, prices, halt).bound * instance.cost_unit <= Fraction(
+        assert pricing.price(network, prices, halt).bound * instance.cost_unit <= Fraction(
             str(optimum(instance))
         )
 

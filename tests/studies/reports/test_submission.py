@@ -108,11 +108,11 @@ def test_long_and_wide_tables_fit_a_two_column_article():
         [[123456.789] * 14], pd.Index(["vns-ts[candidates=1,tabu=false] 100% " * 3], name="Method")
     )
     parts = [
-        document.Table("long", "Long", long, "A note."),
-        document.Table("wide", "Wide", wide, best=[(0, 0)]),
+        document.ReportTable("long", "Long", long, "A note."),
+        document.ReportTable("wide", "Wide", wide, best=[(0, 0)]),
     ]
     bibtex = bibliography.bibtex([*bibliography.WORKS, "or-tools"])
-    document.write(document.Document("", [], parts, bibtex=bibtex), ".")
+    document.write(document.ReportDraft("", [], parts, bibtex=bibtex), ".")
     Path("paper.tex").write_text(
         r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}\begin{document}\nocite{*}"
         r"\input{long}\input{wide}\bibliographystyle{plain}\bibliography{report}\end{document}"
@@ -127,7 +127,9 @@ def test_long_and_wide_tables_fit_a_two_column_article():
 def test_every_latin_letter_prints_without_a_font_package():
     letters = [chr(code) for code in (*range(0x21, 0x7F), *range(0xA1, 0x180))]
     frame = pd.DataFrame({"Value": 1}, pd.Index(["Dąb", *letters], name="Method"))
-    document.write(document.Document("Dąb", ["Dąb"], [document.Table("letters", "Gaps of Dąb", frame)]), ".")
+    document.write(
+        document.ReportDraft("Dąb", ["Dąb"], [document.ReportTable("letters", "Gaps of Dąb", frame)]), "."
+    )
     Path("paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\listoftables\input{letters}"
         r"\end{document}"

@@ -2,25 +2,26 @@
 
 If R(t) is the rent from 0 to t, no schedule costs less than Σ_j min_t [cost_j(t) + R(t) − R(t − p_j)] −
 R(horizon), provided that no rent is negative where the machine may wait. The work does not depend on the
-horizon, and each job's minimum is a good first price for stage 1.
+horizon, and each job's minimum is a good first price for a path through time.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cddopt.core.jit import halted, kernel
-from cddopt.core.problem import Floats, Ints, Problem, best_ends, cost_ceiling, default_horizon, windows_of
-from cddopt.core.task import Task
-
-from .records import Records
-from .rents import TERMS, cost_at, improve_rents
+from .jit import halted, lean
+from .jobs import JOB, Records, cost_at, job_records, slope_at, terms_of
+from .newton import Tenants, improve_rents
+from .orders import best_ends
+from .problem import Floats, Ints, Problem, cost_ceiling, default_horizon
 
 # Each term of the bound errs by less than (knots + 50)·2⁻⁵² of the greatest cost or rent.
-_MOST_KNOTS, _ROUNDING = 400, 1e-12
+MOST_KNOTS, _ROUNDING = 400, 1e-12
 _FIRST_KNOTS, _FIRST_HEAT, _COOLING = 12, 16, 4
+_FLOAT_JOB = np.dtype([(name, np.float64) for name in JOB.names or ()])
 
 
 class Market(NamedTuple):
@@ -41,74 +42,54 @@ class Market(NamedTuple):
         return np.argsort(self.ends - p / 2, kind="stable")
 
 
-def first_market(task: Task) -> Market:
-    """Price the jobs in a small share of the time that the stages take."""
-    return tune_rents(task, min(4 + len(task.problem.p) // 3, _affordable(task)))
+def affordable_knots(n: int) -> int:
+    return min(max(2 * 10**6 // n, 16), MOST_KNOTS)
 
 
-def guessed_market(task: Task) -> Market:
-    """Price the jobs by the rents that the best schedule suggests, without tuning them."""
-    return tune_rents(task, min(len(task.problem.p), _MOST_KNOTS), tune=False)
-
-
-def coarse_bound(task: Task, improve: bool = True) -> Market:
-    """Prove as good a bound as a few seconds of work give, and `improve` the order that the rents suggest."""
-    market = tune_rents(task, min(4 * len(task.problem.p), _affordable(task)))
-    if improve and not task.closed:
-        task.improve(market.order(task.problem.p))
-    return market
-
-
-def _affordable(task: Task) -> int:
-    return min(max(2 * 10**6 // len(task.problem.p), 16), _MOST_KNOTS)
-
-
-def tune_rents(task: Task, most: int, tune: bool = True) -> Market:
-    """Prove ever better bounds, with ever more knots up to `most` and ever less smoothing."""
-    problem = task.problem
-    jobs, order = _terms(problem), task.best_order
-    order = np.argsort(problem.due) if order is None else order
+def guessed_rents(problem: Problem, order: Ints, count: float) -> tuple[Floats, Floats]:
+    """Return so many knots, and what it would cost to hold up this order by one unit at each."""
     ends = best_ends(problem, order)
-    count = most / 2 ** max(0, tune * math.ceil(math.log2(most / _FIRST_KNOTS)))
     knots = _knots(problem, ends, count)
-    rents = _marginal_costs(problem, order, ends, knots)
-    heat = (
-        (float(np.ptp(rents)) + max(1, int(problem.alpha.max()), int(problem.beta.max())))
-        * _FIRST_HEAT
-        / count**2
-    )
-    best = _market(task, jobs, knots, rents)
-    while tune and not task.closed and not task.halt[0]:
-        rents = improve_rents(task, jobs, knots, rents, heat)
-        market = _market(task, jobs, knots, rents)
-        gain = market.value - best.value
-        best = market if gain > 0 else best
-        if count >= most and not gain > max(0.03 * (task.best_cost - best.value), 0.1):
-            break
+    return knots, _marginal_costs(problem, order, ends, knots)
+
+
+def finer_rents(
+    problem: Problem, order: Ints, most: int, halt: Ints, threads: int = 1, stride: int = 1
+) -> Iterator[tuple[Floats, Floats, bool]]:
+    """Yield knots and their rents, with ever less smoothing, and whether there are the `most` knots by now.
+
+    The first are those that `order` suggests. The others are tuned on every `stride`-th job of it.
+    """
+    count = most / 2 ** max(0, math.ceil(math.log2(most / _FIRST_KNOTS)))
+    knots, rents = guessed_rents(problem, order, count)
+    yield knots, rents, False
+    ends, jobs = best_ends(problem, order), _float_jobs(problem)
+    sample = jobs if stride == 1 else jobs[order[stride // 2 :: stride]]
+    tenants = Tenants(sample, jobs["p"].sum() / sample["p"].sum(), problem.idle)
+    steepest = max(1, int(problem.alpha.max()), int(problem.beta.max()))
+    heat = (float(np.ptp(rents)) + steepest) * _FIRST_HEAT / count**2
+    while not halt[0]:
+        rents = improve_rents(tenants, knots, rents, heat, threads, halt)
+        yield knots, rents, count >= most
         count, heat = min(2 * count, most), heat / _COOLING
         finer = _knots(problem, ends, count)
         knots, rents = finer, np.interp(finer, knots, rents)
-    return best
 
 
-def _terms(problem: Problem) -> Records:
-    release, deadline, due_from = windows_of(problem)
-    latest = np.minimum(deadline, default_horizon(problem))
-    columns = (problem.p, due_from, problem.due, problem.alpha, problem.beta, release + problem.p, latest)
-    return np.column_stack(columns).astype(np.float64).view(TERMS).ravel()
+def _float_jobs(problem: Problem) -> Records:
+    return job_records(problem, default_horizon(problem))[:-1].view(np.int64).astype(float).view(_FLOAT_JOB)
 
 
-def _market(task: Task, jobs: Records, knots: Floats, rents: Floats) -> Market:
-    """Prove the bound from these rents."""
-    rents = np.nan_to_num(rents, posinf=0, neginf=0).clip(0 if task.problem.idle else -1e30, 1e30)
+def market_of(problem: Problem, knots: Floats, rents: Floats, halt: Ints) -> Market:
+    """Place each job where it is cheapest at these rents."""
+    jobs = _float_jobs(problem)
+    rents = np.nan_to_num(rents, posinf=0, neginf=0).clip(0 if problem.idle else -1e30, 1e30)
     paid = np.append(0, np.cumsum(np.diff(knots) * (rents[1:] + rents[:-1]) / 2))
     least, ends = np.full((len(jobs), len(knots) - 1), np.inf), np.zeros(len(jobs))
-    _place_jobs(jobs, knots, rents, paid, least, ends, task.halt)
+    _place_jobs(jobs, knots, rents, paid, least, ends, halt)
     prices = np.nan_to_num(least.min(axis=1), posinf=0)
-    error = _ROUNDING * (len(jobs) + 1) * (cost_ceiling(task.problem) + knots[-1] * np.abs(rents).max())
-    value = -math.inf if task.halt[0] else math.fsum(prices.tolist()) - float(paid[-1] + error)
-    if value > 0:
-        task.prove(math.ceil(value), "search")
+    error = _ROUNDING * (len(jobs) + 1) * (cost_ceiling(problem) + knots[-1] * np.abs(rents).max())
+    value = -math.inf if halt[0] else math.fsum(prices.tolist()) - float(paid[-1] + error)
     return Market(knots, rents, prices, ends, least, value)
 
 
@@ -126,15 +107,15 @@ def _knots(problem: Problem, ends: Ints, count: float) -> Floats:
 
 def _marginal_costs(problem: Problem, order: Ints, ends: Ints, times: Floats) -> Floats:
     """Return what it would cost to hold up the schedule by one unit at each of these times."""
-    late, early = ends > problem.due[order], ends < windows_of(problem).due_from[order]
-    slopes = problem.beta[order] * late - problem.alpha[order] * early
+    jobs = terms_of(problem, order)
+    slopes = slope_at(jobs, ends) * (ends != jobs.due)  # A job that is just in time could move instead.
     rents = np.append(0, np.cumsum(slopes[::-1]))
     if problem.idle:
         rents -= np.minimum.accumulate(rents)
     return np.interp(times, np.append(ends[0] - problem.p[order[0]], ends), rents[::-1])
 
 
-@kernel(_nrt=False)
+@lean
 def _place_jobs(
     jobs: Records, knots: Floats, rents: Floats, paid: Floats, least: Floats, ends: Floats, halt: Ints
 ) -> None:
@@ -158,11 +139,7 @@ def _place_jobs(
             following = min(knots[opening + 1] + job.p, following) if opening < last else following
             following = job.due if end < job.due < following else following
             following = job.due_from if end < job.due_from < following else following
-            cost, rise, bend = (
-                cost_at(job, end),
-                job.beta * (end >= job.due) - job.alpha * (end < job.due_from),
-                0.0,
-            )
+            cost, rise, bend = cost_at(job, end), slope_at(job, end), 0.0
             for stretch, time, sign in ((closing, end, 1.0), (opening, end - job.p, -1.0)):
                 way = time - knots[stretch]
                 change = (rents[stretch + 1] - rents[stretch]) / (knots[stretch + 1] - knots[stretch])

@@ -9,17 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
-from cddopt.core.problem import Floats, Ints
-from cddopt.core.task import Task
-from cddopt.core.threads import together
-
-from .records import Records, signed, unsigned
-
-TERMS = np.dtype(
-    [(name, np.float64) for name in ("p", "due_from", "due", "alpha", "beta", "earliest", "latest")]
-)
-"""A job's data as floats."""
+from .jit import halted, inner, lean, signed, unsigned
+from .jobs import Records, cost_at
+from .problem import Floats, Ints
+from .threads import together
 
 _STRETCH = np.dtype(
     [(name, np.float64) for name in ("start", "length", "first", "last", "paid", "rent", "bend")]
@@ -48,9 +41,19 @@ class _Part(NamedTuple):
     mean: Floats
 
 
-def improve_rents(task: Task, jobs: Records, knots: Floats, rents: Floats, heat: float) -> Floats:
+class Tenants(NamedTuple):
+    """Who rents the machine."""
+
+    jobs: Records  # as floats
+    crowd: float  # how many jobs each of them stands for
+    waits: bool  # whether the machine may stay empty
+
+
+def improve_rents(
+    tenants: Tenants, knots: Floats, rents: Floats, heat: float, threads: int, halt: Ints
+) -> Floats:
     """Return the rents at the knots after some Newton steps, each shortened until it gains."""
-    size, lengths, halt = len(knots) + 1, np.diff(knots), task.halt
+    (jobs, crowd, waits), size, lengths = tenants, len(knots) + 1, np.diff(knots)
     widths = (np.append(lengths, 0) + np.append(0, lengths)) / 2  # the time that each knot stands for
     stretches = np.zeros(len(knots), dtype=_STRETCH)
     stretches["start"], stretches["length"][:-1] = knots, lengths
@@ -71,13 +74,14 @@ def improve_rents(task: Task, jobs: Records, knots: Floats, rents: Floats, heat:
 
     def value_at(point: Floats, derive: bool) -> float:
         _lay_out(stretches, widths, point)
-        spread = together(
-            [partial(_spread, part, stretches, heat, derive, halt) for part in parts], task.threads
-        )
+        spread = together([partial(_spread, part, stretches, heat, derive, halt) for part in parts], threads)
         for part in parts[1:] if derive else ():
             np.add(slope, part.slope, out=slope)
             np.add(curve, part.curve, out=curve)
-        return sum(spread) - _sell(task.problem.idle, widths, point, heat, derive, slope, curve)
+        if derive and crowd != 1:
+            np.multiply(slope, crowd, out=slope)
+            np.multiply(curve, crowd, out=curve)
+        return crowd * sum(spread) - _sell(waits, widths, point, heat, derive, slope, curve)
 
     controls, length = np.append(0, np.cumsum(rents * widths)), 1.0
     for _ in range(_STEPS):
@@ -96,12 +100,7 @@ def improve_rents(task: Task, jobs: Records, knots: Floats, rents: Floats, heat:
     return np.diff(controls) / widths
 
 
-@kernel
-def cost_at(job: Any, end: float) -> float:
-    return max(job.beta * (end - job.due), job.alpha * (job.due_from - end), 0.0)
-
-
-@kernel(_nrt=False)
+@lean
 def _lay_out(stretches: Records, widths: Floats, controls: Floats) -> None:
     for knot in range(len(stretches) - 1):
         here, rise = stretches[knot], controls[knot + 1] - controls[knot]
@@ -111,13 +110,13 @@ def _lay_out(stretches: Records, widths: Floats, controls: Floats) -> None:
         )
 
 
-@kernel(fastmath=True)
+@inner(fastmath=True)
 def _paid(stretch: Any, time: float) -> float:
     way = time - stretch.start
     return stretch.paid + way * (stretch.rent + way * stretch.bend)
 
 
-@kernel(_nrt=False)
+@inner
 def _stretch_at(stretches: Records, time: float) -> int:
     low, high = 0, len(stretches) - 2
     while low < high:
@@ -126,7 +125,7 @@ def _stretch_at(stretches: Records, time: float) -> int:
     return low
 
 
-@kernel(fastmath=True, _nrt=False)
+@lean(fastmath=True)
 def _spread(part: _Part, stretches: Records, heat: float, derive: bool, halt: Ints) -> float:
     """Return the sum of the jobs' soft minima, and `derive` the part's `slope` and `curve`."""
     jobs, slope, curve, samples, _ = part
@@ -181,7 +180,7 @@ def _spread(part: _Part, stretches: Records, heat: float, derive: bool, halt: In
     return total
 
 
-@kernel(fastmath=True, _nrt=False)
+@inner(fastmath=True)
 def _add_moments(part: _Part, stretches: Records, p: float, warmth: float, mass: float, count: int) -> None:
     """Add the mean of one job's use of the controls to `slope`, and their covariance to `curve`."""
     _, slope, curve, samples, mean = part
@@ -220,7 +219,7 @@ def _add_moments(part: _Part, stretches: Records, p: float, warmth: float, mass:
                 curve[row, column] -= share * mean[column]
 
 
-@kernel(_nrt=False)
+@lean
 def _sell(
     waits: bool, widths: Floats, controls: Floats, heat: float, derive: bool, slope: Floats, curve: Floats
 ) -> float:
@@ -242,7 +241,7 @@ def _sell(
     return total
 
 
-@kernel(fastmath=True, _nrt=False)
+@lean(fastmath=True)
 def _solve(curve: Floats, damping: float, widths: Floats, step: Floats, halt: Ints) -> None:
     """Turn a gradient into Newton's step. `curve` is damped, and becomes its Cholesky factor."""
     size = len(step)
@@ -254,8 +253,8 @@ def _solve(curve: Floats, damping: float, widths: Floats, step: Floats, halt: In
         curve[row, max(row - 1, 0)] -= above * (row > 0)
         for column in range(row + 1):
             entry = curve[row, column]
-            for inner in range(unsigned(column)):
-                entry -= curve[row, inner] * curve[column, inner]
+            for earlier in range(unsigned(column)):
+                entry -= curve[row, earlier] * curve[column, earlier]
             curve[row, column] = (
                 np.sqrt(max(entry, 1e-6 * above)) if column == row else entry / curve[column, column]
             )

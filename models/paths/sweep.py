@@ -1,26 +1,18 @@
-"""Stage 1: paths through time that may use a job often, but not twice in a row. Labels are by time."""
+"""The cheapest paths over all pairs of a job and an end time, in integers. Labels are by time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel
-from cddopt.core.problem import Ints
+from cddopt.core.jit import halted, lean, signed, unsigned
+from cddopt.core.jobs import Records
+from cddopt.core.problem import Floats, Ints
 
-from .records import (
-    NEVER,
-    NO_PATH,
-    NOBODY,
-    Flags,
-    Indices,
-    Records,
-    admit,
-    avoiding,
-    priced,
-    reset,
-    signed,
-    unsigned,
-)
+from .labels import ANYBODY, NEVER, NO_PATH, NOBODY, Flags, Indices, admit, avoiding, reset
+from .prices import priced
+
+WINDOW = np.dtype([("earliest", np.int64), ("latest", np.int64)])
+"""The times at which a job may end."""
 
 
 class Grid(NamedTuple):
@@ -29,13 +21,23 @@ class Grid(NamedTuple):
     members: Indices
     starts: Indices
     stops: Indices
+    waits: bool  # whether a path may
+    repeats: bool = False  # whether it may use a job twice in a row, as in the LP
 
 
-def window_grid(earliest: Ints, latest: Ints, horizon: int, knots: Ints, allowed: Flags) -> Grid:
+def whole_grid(jobs: Records, horizon: int, waits: bool) -> Grid:
+    """Return each job at each time that it may end."""
+    return window_grid(
+        jobs[:-1], horizon, waits, np.zeros(1, np.int64), np.ones((len(jobs) - 1, 1), np.bool_)
+    )
+
+
+def window_grid(windows: Records, horizon: int, waits: bool, knots: Ints, allowed: Flags) -> Grid:
     """Return each job at each time of its window, in those stretches after the `knots` that it is allowed.
 
     Times share a list until a job enters or leaves it.
     """
+    earliest, latest = windows["earliest"], windows["latest"]
     borders = np.unique(np.concatenate([knots, earliest, latest + 1]).clip(0, horizon + 1))
     firsts = borders[borders <= horizon, None]
     present = (earliest <= firsts) & (firsts <= latest)
@@ -43,14 +45,14 @@ def window_grid(earliest: Ints, latest: Ints, horizon: int, knots: Ints, allowed
     stops = np.cumsum(np.count_nonzero(present, axis=1)).astype(np.uint32)
     members = np.broadcast_to(np.arange(len(earliest), dtype=np.uint32), present.shape)[present]
     spans = np.diff(firsts[:, 0], append=horizon + 1)
-    return Grid(members, np.append(np.uint32(0), stops[:-1]).repeat(spans), stops.repeat(spans))
+    return Grid(members, np.append(np.uint32(0), stops[:-1]).repeat(spans), stops.repeat(spans), waits)
 
 
-@kernel
-def sweep(jobs: Records, grid: Grid, waits: bool, before: Records, halt: Ints) -> int:
+@lean
+def sweep(jobs: Records, grid: Grid, before: Records, halt: Ints) -> int:
     """Label each time with its cheapest paths from 0, and return the cheapest path to the horizon."""
-    members, starts, stops = grid
-    reset(before[0], 0)
+    members, starts, stops, waits, repeats = grid
+    reset(before[0], signed(0))
     best, second, best_job, second_job = 0, NEVER, NOBODY, NOBODY
     for end in range(1, len(before)):
         if halted(halt):
@@ -59,10 +61,10 @@ def sweep(jobs: Records, grid: Grid, waits: bool, before: Records, halt: Ints) -
             best, second, best_job, second_job = NEVER, NEVER, NOBODY, NOBODY
         for slot in range(starts[end], stops[end]):
             job = members[slot]
-            there, own = before[np.uint64(end - jobs[job].p)], priced(jobs[job], end)
+            there, own = before[unsigned(end - jobs[job].p)], priced(jobs[job], end)
             if there.best + own >= second:
                 continue
-            cost = avoiding(there, job) + own
+            cost = there.best + own if repeats else avoiding(there, signed(job)) + own
             if cost < second:
                 if cost < best:
                     if job != best_job:
@@ -75,32 +77,31 @@ def sweep(jobs: Records, grid: Grid, waits: bool, before: Records, halt: Ints) -
     return best
 
 
-@kernel
-def trace_sweep(jobs: Records, before: Records, uses: Ints, ends: Ints, halt: Ints) -> None:
-    """Count each job's uses on the cheapest path, and set `ends` for those that it uses."""
-    for job in range(len(uses)):
-        uses[job] = 0
+@lean
+def trace_sweep(jobs: Records, before: Records, slope: Floats, ends: Ints, halt: Ints) -> None:
+    """Set each job's `slope`, 1 − its uses on the cheapest path, and the `ends` of those used. No repeats."""
+    for job in range(len(slope)):
+        slope[job] = 1
     end, following = len(before) - 1, len(jobs)
     while end > 0 and not halted(halt):
         label = before[end]
         cost = avoiding(label, following)
-        job = label.second_job if label.job == following else label.job
+        job = signed(label.second_job if label.job == following else label.job)
         if job == NOBODY or cost >= NO_PATH:
             return
         start = end - jobs[job].p
         if avoiding(before[start], job) + priced(jobs[job], end) == cost:
-            uses[job] += 1
+            slope[job] -= 1
             ends[job] = end
             end, following = start, job
         else:
             end -= 1
 
 
-@kernel
+@lean
 def sift(
     jobs: Records,
     grid: Grid,
-    waits: bool,
     before: Records,
     after: Records,
     limit: int,
@@ -113,8 +114,8 @@ def sift(
     `kept.members` fills from its end. Return how many places are left: fewer than 0 if it is too short.
     `windows` gets the span of each job's nodes.
     """
-    members, starts, stops = grid
-    kept_members, kept_starts, kept_stops = kept
+    members, starts, stops, waits, repeats = grid
+    kept_members, kept_starts, kept_stops = kept[:3]
     for job in range(len(jobs) - 1):
         windows[job].earliest, windows[job].latest = len(after), 0
     free, last = len(kept_members), len(after) - 1
@@ -126,27 +127,27 @@ def sift(
         if halted(halt):
             return -1
         if waits and end < last:
-            admit(after[end], after[end + 1].best, after[end + 1].job)
-            admit(after[end], after[end + 1].second, after[end + 1].second_job)
+            admit(after[end], after[end + 1].best, signed(after[end + 1].job))
+            admit(after[end], after[end + 1].second, signed(after[end + 1].second_job))
         kept_stops[end] = free
         for slot in range(signed(stops[end]) - 1, signed(starts[end]) - 1, -1):
             job = members[unsigned(slot)]
-            start = np.uint64(end - jobs[job].p)
-            cost = avoiding(after[end], job) + priced(jobs[job], end)
-            if avoiding(before[start], job) + cost <= limit:
+            start, barred = unsigned(end - jobs[job].p), ANYBODY if repeats else signed(job)
+            cost = avoiding(after[end], barred) + priced(jobs[job], end)
+            if avoiding(before[start], barred) + cost <= limit:
                 free -= 1
                 if free >= 0:
                     kept_members[free] = job
                 windows[job].earliest, windows[job].latest = end, max(end, windows[job].latest)
-                admit(after[start], cost, job)
+                admit(after[start], cost, signed(job))
         kept_starts[end] = free
     return free
 
 
-@kernel
+@lean
 def trim(grid: Grid, windows: Records, halt: Ints) -> int:
     """Drop the nodes outside their job's window from a grid whose times share no list. Return how many."""
-    members, starts, stops = grid
+    members, starts, stops = grid[:3]
     dropped = 0
     for end in range(len(starts)):
         if halted(halt):

@@ -1,0 +1,64 @@
+"""A job order's best timing and its cost. Only the general case needs Numba."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from . import clock
+from .features import has_common_due_date
+from .jobs import job_costs
+from .problem import NO_SCHEDULE, Ints, Problem
+
+
+def earliest_ends(problem: Problem, order: Ints) -> Ints:
+    """Return the completion times, by position, if each job starts as soon as it may."""
+    ends = np.cumsum(problem.p[order])
+    if problem.windows is None or not problem.idle:
+        return ends
+    return ends + np.maximum.accumulate(problem.windows.release[order] + problem.p[order] - ends)
+
+
+def first_fault(problem: Problem, order: Ints) -> int | None:
+    """Return the first position whose job no timing of this order keeps within its window, if any."""
+    if problem.windows is None:
+        return None
+    ends, (release, deadline, _) = earliest_ends(problem, order), problem.windows
+    faults = (ends > deadline[order]) | (ends - problem.p[order] < release[order])
+    return int(faults.argmax()) if faults.any() else None
+
+
+def best_ends(problem: Problem, order: Ints) -> Ints:
+    """Return the cheapest completion times, by position, for the jobs in this order, if it has no fault."""
+    if not problem.idle or not problem.alpha.any():
+        return earliest_ends(problem, order)
+    ends = np.cumsum(problem.p[order])
+    if has_common_due_date(problem):
+        # Starting sooner stops paying at the first job where the α so far outweigh the β still to come.
+        alpha, beta = problem.alpha[order], problem.beta[order]
+        on_time = np.searchsorted(np.cumsum(alpha + beta), beta.sum())
+        return ends + max(0, problem.due[0] - ends[on_time])
+    return ends + _best_delays()(problem, order)
+
+
+def prepare_timing(problem: Problem) -> None:
+    """Load the kernel now if `best_ends` will need it, so that neither an offer nor Ctrl-C waits for it."""
+    if problem.idle and problem.alpha.any() and not has_common_due_date(problem):
+        _best_delays()
+
+
+@cache
+def _best_delays() -> Callable[[Problem, Ints], Ints]:
+    with clock.paused():
+        from .timing import best_delays
+
+        one = np.ones(1, dtype=np.int64)
+        best_delays(Problem(one, one, one, one, True), 0 * one)
+    return best_delays
+
+
+def order_cost(problem: Problem, order: Ints) -> int:
+    """Return the cost of a job order at its best timing, or NO_SCHEDULE."""
+    if first_fault(problem, order) is not None:
+        return NO_SCHEDULE
+    return int(job_costs(problem, order, best_ends(problem, order)).sum())

@@ -1,0 +1,102 @@
+"""The exact method: the three stages with every rule, after the rents have narrowed the first."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cddopt.core import machine
+from cddopt.core.jit import Halted
+from cddopt.core.parameters import parameter
+from cddopt.core.problem import Problem, default_horizon
+from cddopt.core.task import Findings, Task
+from cddopt.core.threads import together
+from cddopt.errors import TooLargeError
+
+from ..paths.renting import coarse_bound, first_market, guessed_market
+from ..paths.tuning import Effort
+from .search import ExactSearch, take_up
+from .stages import Plan, run_stages
+from .timeline import Timeline, table_bytes
+
+_SHRINK_AT = 0.75
+_FEW_JOBS, _FEW_NODES = 50, 3 * 10**6
+_CHEAP_NODES = 40_000  # With fewer, passes over all of them tune the prices sooner than the rents would.
+_CERTIFIED_NODES = 10**9  # With more, a pass over all of them takes too long for a checkable bound.
+_BYTES_PER_PAIR = 12  # of jobs: their precedences, and the lists of the first grid
+
+
+@dataclass(frozen=True)
+class Parameters:
+    warm_start: bool = parameter(True, "start from the schedule of a short run of ils")
+    improve: bool = parameter(True, "repair relaxed paths into schedules and improve them by local search")
+    price_steps: int = parameter(1000, "most steps each time that the prices are tuned")
+    run_length: int = parameter(4, "most successive jobs that the dominance test rearranges", low=2, high=8)
+    memory_gb: float | None = parameter(None, "most memory to fill; by default half of what is free")
+
+
+DEFAULTS = Parameters()
+
+
+def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
+    """Prove the optimum or, at a limit of time or memory, leave the best schedule and bound so far."""
+    task = take_up(task)
+    if task.best_cost == 0:
+        return
+    memory, tables = machine.memory_budget(), table_bytes(task.problem)
+    if tables > memory:
+        raise TooLargeError(
+            f"ssdp cannot index a horizon of {default_horizon(task.problem):,} steps "
+            f"in {memory / 1e9:.3g} GB. "
+            "Round the times, or try --method subsets, or ils."
+        )
+    if parameters.memory_gb is not None:
+        memory = min(memory, int(parameters.memory_gb * 10**9))
+    tables += _BYTES_PER_PAIR * len(task.problem.p) ** 2
+    with suppress(Halted):
+        if tables > memory:
+            coarse_bound(task, parameters.improve)
+        else:
+            with suppress(MemoryError):
+                _search(ExactSearch(task, parameters.improve), parameters, int(memory - tables))
+        if not task.closed and not task.expired():
+            task.note(f"ssdp stopped at its memory limit of {memory / 1e9:.3g} GB.")
+
+
+def rehearse() -> None:
+    """Compile the kernels, first those that a solve needs last. Without prices, all stages run."""
+    p = np.arange(1, 11)
+    task = take_up(Task(Findings(Problem(p, 7 * p % 11 * 4, 3 * p % 7, 5 * p % 11, idle=False))))
+    search, plan = ExactSearch(task, improve=False), Plan((Effort(0),) * 3, (0, 0, 0), math.inf, 3, 2)
+    run_stages(search, Timeline(search, 2**20), plan, 2**26)
+    first_market(take_up(Task(Findings(task.problem))))
+
+
+def _search(search: ExactSearch, parameters: Parameters, memory: int) -> None:
+    task, steps = search.task, parameters.price_steps
+    timeline = Timeline(search, memory // 4)
+    # Prices tuned among fewer nodes make a weaker certificate, and with few jobs it often closes the gap.
+    shrink = search.n > _FEW_JOBS or timeline.size > _FEW_NODES
+    market = first_market(task) if shrink or timeline.size > _CHEAP_NODES else guessed_market(task)
+    search.prices = market.prices[search.ranked]
+    calls: list[Callable[[], object]] = []
+    if shrink and search.improve:
+        # These kicks take about as long as the pass beside them.
+        calls.append(partial(task.improve, market.order(task.problem.p), min(search.horizon // 4000, 150)))
+    if shrink and timeline.size <= _CERTIFIED_NODES:
+        calls.append(timeline.certify)
+    together(calls, task.threads)
+    if shrink and not task.closed:
+        timeline.confine(market)
+    patience = 24 if search.n <= _FEW_JOBS // 2 else min(14 + search.n // 10, 30)
+    plan = Plan(
+        efforts=(Effort(steps, patience, 0.15), Effort(steps, 60, 0.03), Effort(steps, 40, 0.05)),
+        shrink_at=(_SHRINK_AT * shrink, _SHRINK_AT, _SHRINK_AT),
+        retune_at=1.5,
+        most_tracked=10,
+        run_length=parameters.run_length,
+    )
+    run_stages(search, timeline, plan, memory)
