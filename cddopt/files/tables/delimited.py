@@ -70,8 +70,10 @@ def _excerpts(lines: list[str], way: str) -> list[list[Row]]:
     usual = next(widths) if end < len(lines) else 0
     odd, width = next(((at, x) for at, x in enumerate(widths, end - 29) if usual and x != usual), (0, 0))
     after = [line for line in lines[odd : odd + 4] if line.strip()] if odd > end else []
-    if not all(ends_in_numbers(Row(0, [line])) for line in after):  # perhaps a heading
-        return [[], []]
+    if not all(ends_in_numbers(Row(0, [line])) for line in after):
+        if ends_in_numbers(Row(0, [lines[odd - 1]])):  # a heading may start another section
+            return [[], []]
+        after = []
     # A short last row may be a total, and a quote may open a cell of several lines.
     is_ragged = after and lines[odd].strip() and '"' not in after[0] and (width > usual or after[1:])
     excerpts = []
