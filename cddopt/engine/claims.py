@@ -120,7 +120,8 @@ def instances_among(
     if others := [claim for claim in claims if claim.target not in instances]:
         target, name = others[0].target, given[0].name if len(given) == 1 else "the instances given"
         parts = [f"{key} = {value}" for key in "nkh" if (value := getattr(target, key))]
-        other = quote(target.source or ", ".join(parts), 80)
+        other = target.source or ", ".join(parts)
+        other = quote(other if len(other) <= 80 else f"...{other[-77:]}", 80)  # A path's end tells most.
         fault = f"{others[0].where} is about {other}, and not about {name}."
         if not instances:
             raise InputError(
