@@ -7,7 +7,7 @@ from pathlib import Path as _Path
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Python prefers a clone to the installed package when it runs in the clone's root. There, heuristics/ and
 # models/ stand beside this folder, where the wheel has them inside it.

@@ -9,6 +9,17 @@ class InfeasibleError(InputError):
     """A schedule breaks a rule of its instance. The message names the rule."""
 
 
+class JobError(InputError):
+    """One job's data are at fault. `job` counts from 1, and a reader can name its row instead."""
+
+    def __init__(self, job: int, fault: str) -> None:
+        super().__init__(job, fault)
+        self.job, self.fault = job, fault
+
+    def __str__(self) -> str:
+        return f"Job {self.job}: {self.fault}"
+
+
 class TooLargeError(InputError):
     """A method would need more memory or precision than there is. The message names an alternative."""
 

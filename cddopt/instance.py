@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .core.decimals import Exact, Number, common_unit, exact, plain, to_json
 from .core.features import has_common_due_date, has_common_due_window, is_total_tardiness, window_features
 from .core.problem import NO_DEADLINE, Problem, Windows, windows_of, with_windows
-from .errors import InputError, quote
+from .errors import InputError, JobError, quote
 
 MAX_JOBS = 100_000
 MAX_COST = 10**17  # in scaled units; leaves int64 room for sums and differences of 90 such costs
@@ -239,9 +239,9 @@ def _numbers(values: list[Any], what: str, signed: bool = False) -> list[Exact]:
         try:
             number = exact(value, what)
         except InputError as error:
-            raise InputError(f"Job {job}: {error}") from None
+            raise JobError(job, str(error)) from None
         if number < 0 and not signed:
-            raise InputError(f"Job {job}: {what} {plain(number)} is negative.")
+            raise JobError(job, f"{what} {plain(number)} is negative.")
         numbers.append(number)
     return numbers
 
@@ -252,7 +252,7 @@ def _processing_times(p: Any) -> list[Exact]:
         raise InputError("There are no jobs: p must list at least one processing time.")
     times = _numbers(listed, "processing time")
     if 0 in times:
-        raise InputError(f"Job {times.index(0) + 1}: processing time 0 is not positive.")
+        raise JobError(times.index(0) + 1, "processing time 0 is not positive.")
     return times
 
 
@@ -284,14 +284,16 @@ def _deadlines(values: Any, n: int) -> list[Exact | None]:
 def _check_windows(*columns: list[Any]) -> None:
     for job, (p, release, deadline, due_from, due) in enumerate(zip(*columns, strict=True), 1):
         if due_from > due:
-            raise InputError(
-                f"Job {job}: its due window opens at {plain(due_from)} (due_from), "
-                f"after it closes at {plain(due)} (due)."
+            raise JobError(
+                job,
+                f"its due window opens at {plain(due_from)} (due_from), "
+                f"after it closes at {plain(due)} (due).",
             )
         if deadline is not None and release + p > deadline:
-            raise InputError(
-                f"Job {job}: it takes {plain(p)}, which does not fit between its release date "
-                f"{plain(release)} and its deadline {plain(deadline)}."
+            raise JobError(
+                job,
+                f"it takes {plain(p)}, which does not fit between its release date "
+                f"{plain(release)} and its deadline {plain(deadline)}.",
             )
 
 

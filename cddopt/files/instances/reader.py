@@ -1,12 +1,11 @@
 """Reading instances from any source, and saying how they were read."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.decimals import Exact, plain
 from ...core.features import window_features
-from ...errors import InputError, printable, quote
+from ...errors import InputError, JobError, printable, quote
 from ...instance import Instance, due_date_from_factor
 from ..tables.headers import meaning
 from ..tables.numerals import is_whole, without_noise
@@ -150,8 +149,8 @@ def _instance(jobs: Jobs, name: str, options: Options, notices: list[str]) -> tu
     try:
         instance = Instance(**clean, idle=idle, name=name, labels=jobs.labels)
     except InputError as error:
-        if jobs.where and (fault := re.match(r"Job (\d+)(: .*)", str(error))):
-            raise InputError(jobs.where(int(fault[1]) - 1) + fault[2]) from None
+        if jobs.where and isinstance(error, JobError):
+            raise InputError(f"{jobs.where(error.job - 1)}: {error.fault}") from None
         raise InputError(f"{origin}: {error}") from None
     if clean != values:
         notices.append(f"{origin}: floating-point noise, as in 0.30000000000000004, was rounded away.")
