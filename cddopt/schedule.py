@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .core.decimals import Exact, Number, exact, plain
-from .core.jobs import Terms, cost_at, terms_of
+from .core.jobs import Terms, cost_at, job_costs, terms_of
 from .core.orders import best_ends, earliest_ends, first_fault
 from .core.problem import NO_DEADLINE, Ints
 from .errors import InfeasibleError, InputError, quote
@@ -46,7 +46,9 @@ class Schedule:
         if starts is None:
             if (fault := order_fault(instance, jobs)) is not None:
                 raise InfeasibleError(fault)
-            ends = best_ends(instance.scaled, jobs).tolist()
+            best = best_ends(instance.scaled, jobs)  # At these times no cost overflows.
+            ends, cost = best.tolist(), int(job_costs(instance.scaled, jobs, best).sum())
+            vars(self)["exact_cost"] = cost * instance.cost_unit
         else:
             ends = _checked_ends(instance, jobs.tolist(), [exact(start, "Start time") for start in starts])
         vars(self).update(instance=instance, order=tuple(jobs.tolist()), _ends=tuple(ends))

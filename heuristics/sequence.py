@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cddopt.core.features import has_common_due_date, may_wait
-from cddopt.core.jit import inlined, lean
-from cddopt.core.jobs import Records, Terms, cost_at, job_records
+from cddopt.core.jit import inlined, lean, unsigned
+from cddopt.core.jobs import Records, Terms, job_records, plain_cost_at
 from cddopt.core.problem import NO_DEADLINE, Ints, Problem
 from cddopt.core.timing import BREAKPOINT, time_order
 
@@ -65,7 +65,9 @@ def keep_current(search: Search, sequence: Sequence) -> bool:
 
 @inlined
 def _job_cost(problem: Problem, job: int, end: int) -> int:
-    return cost_at(Terms(problem.due[job], problem.due[job], problem.alpha[job], problem.beta[job]), end)
+    return plain_cost_at(
+        Terms(problem.due[job], problem.due[job], problem.alpha[job], problem.beta[job]), end
+    )
 
 
 @lean
@@ -166,7 +168,7 @@ def price(sequence: Sequence, move: Move) -> int:
     cost, old_end = state[_COST], state[_DELAY] + sums[low, _LENGTH]
     new_end = old_end
     for position in range(low, high + 1):
-        old, new = order[position], job_at(order, move, position)
+        old, new = unsigned(order[position]), unsigned(job_at(order, move, position))
         old_end += problem.p[old]
         new_end += problem.p[new]
         cost += _job_cost(problem, new, new_end) - _job_cost(problem, old, old_end)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cddopt.core.jit import inlined, lean
+from cddopt.core.jit import inlined, lean, unsigned
 from cddopt.core.problem import Ints
 
 NOBODY = -1
@@ -35,7 +35,7 @@ def rearrange(order: Ints, move: Move) -> None:
     else:
         step = 1 if move.origin < move.target else -1
         for position in range(move.origin, move.target, step):
-            order[position] = order[position + step]
+            order[unsigned(position)] = order[unsigned(position + step)]
     order[move.target] = job
 
 

@@ -40,8 +40,14 @@ class Limits:
     def _horizon(self) -> int:
         return default_horizon(compact(self._problem)[0])
 
+    @cached_property
+    def _admits_paths(self) -> bool:
+        return checker.affordable(self._p, self._horizon, {"kind": "path"}, 0)
+
     def admit(self, proof: dict[str, Any], arcs: int) -> bool:
         """Whether the checker would take on this proof, if its network has at most so many arcs."""
+        if proof["kind"] == "path":  # Each better price makes one, and only their size counts.
+            return self._admits_paths
         lists = sum(len(proof.get(key, ())) for key in (*checker.TREES, "steps"))
         fits = (
             lists * (21 * len(self._p) + 200) <= 0.8 * checker.MAX_BYTES

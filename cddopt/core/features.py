@@ -7,6 +7,8 @@ takes it, until someone adds it there.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .problem import NO_DEADLINE, Problem, Windows
 
 Features = frozenset[str]
@@ -15,19 +17,19 @@ DISTINCT, EARLINESS, WEIGHTS = "distinct due dates", "earliness costs", "unequal
 RELEASE, DEADLINES, DUE_WINDOWS, NEGATIVE = "release dates", "deadlines", "due windows", "negative due dates"
 
 
-def _differ(column: Any) -> bool:
-    return (column != column[0]).any()
+def _has(values: Any) -> bool:
+    return bool(np.count_nonzero(values))  # several times as fast as `any` on a few jobs
 
 
 def _in_windows(test: Callable[[Problem, Windows], Any]) -> Callable[[Problem], bool]:
-    return lambda problem: problem.windows is not None and test(problem, problem.windows).any()
+    return lambda problem: problem.windows is not None and _has(test(problem, problem.windows))
 
 
 _openings_differ = _in_windows(lambda _, windows: windows.due_from != windows.due_from[0])
 TESTS: dict[str, Callable[[Problem], bool]] = {
-    DISTINCT: lambda problem: _differ(problem.due) or _openings_differ(problem),
-    EARLINESS: lambda problem: bool(problem.alpha.any()),
-    WEIGHTS: lambda problem: _differ(problem.beta),
+    DISTINCT: lambda problem: _has(problem.due != problem.due[0]) or _openings_differ(problem),
+    EARLINESS: lambda problem: _has(problem.alpha),
+    WEIGHTS: lambda problem: _has(problem.beta != problem.beta[0]),
     RELEASE: _in_windows(lambda _, windows: windows.release),
     DEADLINES: _in_windows(lambda _, windows: windows.deadline < NO_DEADLINE),
     DUE_WINDOWS: _in_windows(lambda problem, windows: windows.due_from < problem.due),
@@ -69,9 +71,9 @@ def is_total_tardiness(problem: Problem) -> bool:
 
 def may_wait(problem: Problem) -> bool:
     """Whether idle time is allowed and can pay: for a release date, or against an earliness cost."""
-    return problem.idle and bool(TESTS[EARLINESS](problem) or TESTS[RELEASE](problem))
+    return problem.idle and (TESTS[EARLINESS](problem) or TESTS[RELEASE](problem))
 
 
 def has_hard_windows(problem: Problem) -> bool:
     """Whether an order can be infeasible: by a deadline, or by a release date that nobody may wait for."""
-    return bool(TESTS[DEADLINES](problem) or (not problem.idle and TESTS[RELEASE](problem)))
+    return TESTS[DEADLINES](problem) or (not problem.idle and TESTS[RELEASE](problem))

@@ -21,6 +21,7 @@ import numba
 import numpy as np
 import numpy.ma  # Numba would import it during the first call of a kernel, on the clock.
 from numba import types
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic, register_jitable
 
 from . import clock, jobs
@@ -86,8 +87,10 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """Numba compiles a kernel once more for each literal or type of integer, unless it goes through this."""
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 """Spares an index Numba's test for counting from the end."""
+leading_zeros: Callable[[int], int] = numbers.leading_zeros  # type: ignore[assignment]
+trailing_zeros: Callable[[int], int] = numbers.trailing_zeros  # type: ignore[assignment]
 
-for _function in (jobs.cost_at, jobs.slope_at, jobs.fits):
+for _function in (jobs.cost_at, jobs.plain_cost_at, jobs.slope_at, jobs.fits):
     register_jitable(_nrt=False, forceinline=True)(_function)
 
 

@@ -13,7 +13,7 @@ from .problem import NO_SCHEDULE, Ints, Problem
 
 def earliest_ends(problem: Problem, order: Ints) -> Ints:
     """Return the completion times, by position, if each job starts as soon as it may."""
-    ends = np.cumsum(problem.p[order])
+    ends = problem.p[order].cumsum()
     if problem.windows is None or not problem.idle:
         return ends
     return ends + np.maximum.accumulate(problem.windows.release[order] + problem.p[order] - ends)
@@ -30,20 +30,20 @@ def first_fault(problem: Problem, order: Ints) -> int | None:
 
 def best_ends(problem: Problem, order: Ints) -> Ints:
     """Return the cheapest completion times, by position, for the jobs in this order, if it has no fault."""
-    if not problem.idle or not problem.alpha.any():
+    if not (problem.idle and np.count_nonzero(problem.alpha)):
         return earliest_ends(problem, order)
-    ends = np.cumsum(problem.p[order])
+    ends = problem.p[order].cumsum()
     if has_common_due_date(problem):
         # Starting sooner stops paying at the first job where the α so far outweigh the β still to come.
         alpha, beta = problem.alpha[order], problem.beta[order]
-        on_time = np.searchsorted(np.cumsum(alpha + beta), beta.sum())
+        on_time = (alpha + beta).cumsum().searchsorted(beta.sum())
         return ends + max(0, problem.due[0] - ends[on_time])
     return ends + _best_delays()(problem, order)
 
 
 def prepare_timing(problem: Problem) -> None:
     """Load the kernel now if `best_ends` will need it, so that neither an offer nor Ctrl-C waits for it."""
-    if problem.idle and problem.alpha.any() and not has_common_due_date(problem):
+    if problem.idle and np.count_nonzero(problem.alpha) and not has_common_due_date(problem):
         _best_delays()
 
 

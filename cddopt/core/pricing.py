@@ -11,20 +11,22 @@ import numpy as np
 from .decimals import Exact
 from .features import has_common_due_date
 from .jit import inlined, kernel, unsigned
-from .jobs import JOB, Records, cost_at, job_records
+from .jobs import JOB, Records, job_records, plain_cost_at
 from .problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem
 from .timing import BREAKPOINT, time_order
 
 NOT_AN_ORDER = -1
-_JOBS, _FACTS = range(2)  # the rows of a packed problem
+_JOBS, _PLAIN_JOBS, _FACTS = range(3)  # the rows of a packed problem
 _N, _TIMING, _SLACK, _BETAS, _NUMERATOR, _DENOMINATOR = range(6)  # the facts
 _BACK_TO_BACK, _COMMON, _GENERAL = range(3)
+_PLAIN_JOB = np.dtype([(name, np.int64) for name in Problem._fields[:4]])  # Twice as many fit a cache.
 
 
 def packed(problem: Problem, cost_unit: Exact) -> Ints:
     """Return the problem as the kernels take it."""
     jobs = job_records(problem).view(np.int64)
-    data = np.stack([jobs, np.zeros_like(jobs)])
+    data = np.zeros((3, len(jobs)), dtype=np.int64)
+    data[_JOBS], data[_PLAIN_JOBS, : 4 * len(problem.p)] = jobs, np.column_stack(problem[:4]).ravel()
     if problem.windows is None and not (problem.idle and problem.alpha.any()):
         timing = _BACK_TO_BACK
     else:
@@ -48,12 +50,12 @@ def _is_order(order: Ints, seen: Ints, stamp: int) -> bool:
 
 @inlined
 def _cost_from(jobs: Records, order: Ints, end: int) -> int:
-    """Return the cost of jobs that run back to back from the time `end`."""
+    """Return the cost of jobs without windows that run back to back from the time `end`."""
     cost = 0
     for position in range(len(order)):
         job = jobs[unsigned(order[position])]
         end += job.p
-        cost += cost_at(job, end)
+        cost += plain_cost_at(job, end)
     return cost
 
 
@@ -75,11 +77,11 @@ def _common_start(jobs: Records, order: Ints, betas: int) -> int:
 
 @inlined
 def _cost(data: Ints, order: Ints, seen: Ints, stamp: int, heap: Records) -> int:
-    jobs, facts = data[_JOBS].view(JOB), data[_FACTS]
+    jobs, facts = data[_PLAIN_JOBS].view(_PLAIN_JOB), data[_FACTS]
     if len(order) != facts[_N] or not _is_order(order, seen, stamp):
         return NOT_AN_ORDER
     if facts[_TIMING] == _GENERAL:
-        return time_order(jobs, order, facts[_SLACK], heap, None)
+        return time_order(data[_JOBS].view(JOB), order, facts[_SLACK], heap, None)
     start = _common_start(jobs, order, facts[_BETAS]) if facts[_TIMING] == _COMMON else 0
     return _cost_from(jobs, order, start)
 

@@ -94,14 +94,15 @@ def compact(problem: Problem) -> tuple[Problem, int]:
     last = total + awaited * waits
     deadline = np.minimum(deadline, last)
     fixed = int(
-        problem.alpha @ (due_from - deadline).clip(0) + problem.beta @ (release - problem.due).clip(0)
+        problem.alpha @ np.maximum(due_from - deadline, 0)
+        + problem.beta @ np.maximum(release - problem.due, 0)
     )
     due, due_from = (np.minimum(np.maximum(dates, release), deadline) for dates in (problem.due, due_from))
     dates = np.unique(np.concatenate([due, due_from, deadline, release[release > 0]]))
-    cuts = np.cumsum((np.diff(dates, prepend=-total) - 2 * total).clip(0))
+    cuts = np.maximum(dates - np.append(-total, dates[:-1]) - 2 * total, 0).cumsum()
 
     def moved(column: Ints) -> Ints:
-        return column - cuts[np.searchsorted(dates, column)] * (column > 0)
+        return column - cuts[dates.searchsorted(column)] * (column > 0)
 
     compacted = Problem(problem.p, moved(due), problem.alpha, problem.beta, waits)
     if problem.windows is None:

@@ -7,7 +7,7 @@ its breakpoints, the latest first.
 
 import numpy as np
 
-from .jit import inner, lean, unsigned
+from .jit import inner, lean, signed, unsigned
 from .jobs import Records, cost_at, job_records
 from .problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem
 
@@ -30,7 +30,7 @@ def time_order(jobs: Records, order: Ints, slack: int, heap: Records, delays: In
     and its tardiness weight drags that much slope on down to its due date. The cost rises by slope times
     distance. A job that cannot keep its window gets the least delay.
     """
-    cost = end = size = least = 0
+    cost = end = size = least = signed(0)
     feasible = True
     for position in range(len(order)):
         job = jobs[unsigned(order[position])]
@@ -43,21 +43,23 @@ def time_order(jobs: Records, order: Ints, slack: int, heap: Records, delays: In
         opens, closes = min(job.due_from - end, most), min(max(job.due - end, least), most)
         cost += cost_at(job, end + closes)
         walled = dragged = 0
-        while size and heap[0].delay > closes:
-            top = heap[0]
-            cost += top.slope * max(top.delay - most, 0)
-            slope = min(job.beta - dragged, top.slope)
-            cost += slope * (min(top.delay, most) - closes)
-            dragged, top.slope = dragged + slope, top.slope - slope
-            if top.slope and top.delay <= most:
-                break
-            walled, size = walled + top.slope, size - 1
-            _pop(heap, size)
-        shared = job.alpha * (opens == closes)
-        for delay, slope in ((most, walled), (closes, dragged + shared), (opens, job.alpha - shared)):
-            if slope and delay > least:
-                _push(heap, size, delay, slope)
-                size += 1
+        while size and heap[0].delay > most:
+            cost, walled = cost + heap[0].slope * (heap[0].delay - most), walled + heap[0].slope
+            size = _pop(heap, size)
+        if walled:
+            size = _push(heap, size, most, walled)
+        while dragged < job.beta and size and heap[0].delay > closes:
+            slope = min(job.beta - dragged, heap[0].slope)
+            cost, dragged = cost + slope * (heap[0].delay - closes), dragged + slope
+            heap[0].slope -= slope
+            if heap[0].slope == 0:
+                size = _pop(heap, size)
+        if opens == closes:
+            dragged += job.alpha
+        elif job.alpha and opens > least:
+            size = _push(heap, size, opens, job.alpha)
+        if dragged and closes > least:
+            size = _push(heap, size, closes, dragged)
         if delays is not None:
             delays[position] = max(least, heap[0].delay if size else 0)
     if delays is not None:
@@ -66,19 +68,22 @@ def time_order(jobs: Records, order: Ints, slack: int, heap: Records, delays: In
     return cost if feasible else NO_SCHEDULE
 
 
-@inner
-def _push(heap: Records, size: int, delay: int, slope: int) -> None:
-    """Add a breakpoint to a heap of `size` entries."""
-    while size and heap[unsigned((size - 1) >> 1)].delay < delay:
-        heap[unsigned(size)] = heap[unsigned((size - 1) >> 1)]
-        size = (size - 1) >> 1
-    heap[unsigned(size)].delay, heap[unsigned(size)].slope = delay, slope
+@inner(forceinline=True)
+def _push(heap: Records, size: int, delay: int, slope: int) -> int:
+    """Add a breakpoint to a heap of `size` entries, and return its new size."""
+    hole = size
+    while hole and heap[unsigned((hole - 1) >> 1)].delay < delay:
+        heap[unsigned(hole)] = heap[unsigned((hole - 1) >> 1)]
+        hole = (hole - 1) >> 1
+    heap[unsigned(hole)].delay, heap[unsigned(hole)].slope = delay, slope
+    return size + 1
 
 
-@inner
-def _pop(heap: Records, last: int) -> None:
-    """Remove the first entry from a heap that ends with entry `last`."""
-    hole, child, delay = 0, 1, heap[unsigned(last)].delay
+@inner(forceinline=True)
+def _pop(heap: Records, size: int) -> int:
+    """Remove the first entry, and return the heap's new size."""
+    hole, child, last = 0, 1, size - 1
+    delay = heap[unsigned(last)].delay
     while child < last:
         child += heap[unsigned(child + 1)].delay > heap[unsigned(child)].delay
         if heap[unsigned(child)].delay <= delay:
@@ -86,3 +91,4 @@ def _pop(heap: Records, last: int) -> None:
         heap[unsigned(hole)] = heap[unsigned(child)]
         hole, child = child, 2 * child + 1
     heap[unsigned(hole)] = heap[unsigned(last)]
+    return last

@@ -37,6 +37,7 @@ class Run:
         self.interrupted = False
         self.proven = False  # whether it has had its turn at a checkable proof
         self._limits = Limits(self.findings.problem)
+        self._threads = machine.threads()
         self._told_at, self._told = 0.0, (0, 0)
         prepare_timing(self.findings.problem)
         self.began = clock.now()
@@ -67,7 +68,7 @@ class Run:
             time_limit=None if left is None else share * left,
             improver=_improve,
             checkable=self._limits.admit,
-            threads=machine.threads(),
+            threads=self._threads,
         )
 
     def turn(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cddopt.core.jit import inner, lean, signed
-from cddopt.core.jobs import Records, cost_at, job_records
+from cddopt.core.jobs import Records, cost_at, job_records, plain_cost_at
 from cddopt.core.problem import NO_DEADLINE, Ints, Problem, cost_ceiling, time_span
 from cddopt.core.timing import BREAKPOINT, time_order
 
@@ -23,14 +23,8 @@ _FIELDS = ["job", "p", "due", "alpha", "beta", "free_until", "end", "cost", "rig
 # A job never ends before `floor`, and should not end before `earliest`. `push` and `pull` are the slopes,
 # to the right and to the left, of the cost from this position on, in the end of the job before.
 _WINDOW_FIELDS = ["due_from", "floor", "earliest", "latest", "gap", "push", "pull"]
-_WINDOWED = np.dtype([(name, np.int64) for name in _WINDOW_FIELDS + _FIELDS])
-# Without windows, `due_from` is another name for `due`.
-_PLAIN = np.dtype(
-    {
-        "names": [*_FIELDS, "due_from"],
-        "formats": [np.int64] * (len(_FIELDS) + 1),
-        "offsets": [8 * _FIELDS.index(name) for name in [*_FIELDS, "due"]],
-    }
+_PLAIN, _WINDOWED = (
+    np.dtype([(name, np.int64) for name in names]) for names in (_FIELDS, _WINDOW_FIELDS + _FIELDS)
 )
 
 
@@ -76,7 +70,7 @@ def steepness(problem: Problem) -> int | None:
 def penalised(job: Any, end: int, steep: int | None) -> int:
     """Return the job's cost, with the penalty for leaving its window."""
     if steep is None:
-        return cost_at(job, end)
+        return plain_cost_at(job, end)
     return cost_at(job, end) + steep * max(0, job.earliest - end, end - job.latest)
 
 

@@ -7,17 +7,14 @@ Each subproblem starts from the true due dates, and each rule keeps an optimum o
 before it left. So the rules cannot delete each other's optima when costs tie.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 
-from cddopt.core.jit import halted, lean, unsigned
+from cddopt.core.jit import halted, lean, trailing_zeros, unsigned
 from cddopt.core.problem import Ints
 
 NEVER = 2**62
-trailing_zeros: Callable[[int], int] = numbers.trailing_zeros  # type: ignore[assignment]
 
 
 class SortedJobs(NamedTuple):

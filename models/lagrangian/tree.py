@@ -22,7 +22,7 @@ from .tables import UNREACHED, evaluate, lay_out
 _FIRST_CORE = 24  # jobs
 _FIRST_BAND = 3  # longest processing times, either way
 _NO_BAND = 2**60
-_STEPS, _PATIENCE, _SHARE, _FIRST = 2000, 20, 0.02, 0.1
+_EFFORT, _FIRST_STEP = Effort(steps=2000, patience=20, share=0.05), 0.1
 _SURELY_FITS = 10**8  # bytes
 
 
@@ -71,7 +71,7 @@ class Tree:
             likely = (1 << shares.argmax(axis=0)).astype(np.int8)
             certainty = np.where(shares.max(axis=0) < 1 - 1e-9, 0, margins / exposure)
             case = Case(chain, shares, likely[chain.twin], certainty[chain.twin])
-            guess = np.clip(prices * self.scale, -self.price_limit, self.price_limit).astype(np.int64)
+            guess = self._whole(prices * self.scale)
             self.roots[name] = Node(case, open_sides(chain), guess, np.zeros_like(guess))
 
     def search(self, branch: bool) -> None:
@@ -132,27 +132,16 @@ class Tree:
             return None
 
         count, to_beat = len(core.jobs), task.best_cost * self.scale
-        best = np.array([-UNREACHED, to_beat])
-        state = Core(
-            core,
-            layout,
-            self._room(size),
-            self.scale,
-            self.price_limit,
-            best,
-            np.empty(count, np.int8),
-            np.zeros((4, count)),
-            np.zeros(count),
-            task.halt,
-        )
-        prices = node.guess[core.jobs].astype(float)
-        climb_core(state, prices, new_ascent(np.ones(count), _FIRST), Effort(_STEPS, _PATIENCE, _SHARE))
+        best, prices = np.array([-UNREACHED, to_beat]), node.guess[core.jobs].astype(float)
+        tallies = np.empty(count, np.int8), np.zeros((4, count)), np.zeros(count)
+        state = Core(core, layout, self._room(size), self.scale, self.price_limit, best, *tallies, task.halt)
+        climb_core(state, prices, new_ascent(np.ones(count), _FIRST_STEP), _EFFORT)
         value, cost = best.tolist()
         if cost < to_beat:
             sides[core.jobs] = state.sides
             task.offer(v_order(self.orders, sides))
         node.guess = node.guess.copy()
-        node.guess[core.jobs] = prices[core.twin].clip(-self.price_limit, self.price_limit)
+        node.guess[core.jobs] = self._whole(prices[core.twin])
         if count and -UNREACHED < value <= cost - self.scale:
             node.job = _most_disputed(core, state)
         return min(value, cost)
@@ -163,6 +152,9 @@ class Tree:
                 sides = with_job_placed(node.case.chain, node.sides, node.job, side)
                 node.children.append(Node(node.case, sides, node.guess, node.prices, node.bound, node.level))
         return node.children
+
+    def _whole(self, prices: Floats) -> Ints:
+        return np.minimum(np.maximum(prices, -self.price_limit), self.price_limit).astype(np.int64)
 
     def _room(self, size: int) -> Ints:
         if size > len(self.cells):

@@ -12,8 +12,6 @@ Flags = NDArray[np.bool_]
 
 LABEL = np.dtype([("best", np.int64), ("second", np.int64), ("job", np.int32), ("second_job", np.int32)])
 NOBODY = -1
-ANYBODY = -2
-"""No label's job, so avoiding it rules out nothing."""
 
 # A schedule costs at most 2^59 and a path's prices sum to at most 2^58, so a label that starts from NEVER
 # stays above NO_PATH, and two labels and a cost add up without overflow.

@@ -30,11 +30,8 @@ PRECISE = Pace(dilation=4, brake=1, growth=1.1, period=3, axes=8, remembers=True
 
 _LONGEST_STRAIGHT = 100
 _STATE = np.dtype(
-    (
-        np.record,
-        [(name, np.float64) for name in ("first_step", "step", "dilation", "brake", "growth")]
-        + [(name, np.int64) for name in ("period", "axes", "strides")],
-    )
+    [(name, np.float64) for name in ("first_step", "step", "dilation", "brake", "growth")]
+    + [(name, np.int64) for name in ("period", "axes", "strides")]
 )
 
 

@@ -8,7 +8,7 @@ from cddopt.core.jit import halted, lean, signed, unsigned
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
-from .labels import ANYBODY, NEVER, NO_PATH, NOBODY, Flags, Indices, admit, avoiding, reset
+from .labels import NEVER, NO_PATH, NOBODY, Flags, Indices, admit, avoiding, reset
 from .prices import priced
 
 WINDOW = np.dtype([("earliest", np.int64), ("latest", np.int64)])
@@ -22,7 +22,7 @@ class Grid(NamedTuple):
     starts: Indices
     stops: Indices
     waits: bool  # whether a path may
-    repeats: bool = False  # whether it may use a job twice in a row, as in the LP
+    repeats: bool = False  # whether it may use a job twice in a row, as in the LP. Only `sweep` allows it.
 
 
 def whole_grid(jobs: Records, horizon: int, waits: bool) -> Grid:
@@ -30,6 +30,15 @@ def whole_grid(jobs: Records, horizon: int, waits: bool) -> Grid:
     return window_grid(
         jobs[:-1], horizon, waits, np.zeros(1, np.int64), np.ones((len(jobs) - 1, 1), np.bool_)
     )
+
+
+def mirrored(jobs: Records, horizon: int) -> Records:
+    """Return the jobs as they are if time runs backward from the horizon."""
+    mirror, turn = jobs.copy(), horizon + jobs["p"]
+    mirror["alpha"], mirror["beta"] = jobs["beta"], jobs["alpha"]
+    for first, last in (("due_from", "due"), ("earliest", "latest")):
+        mirror[first], mirror[last] = turn - jobs[last], turn - jobs[first]
+    return mirror
 
 
 def window_grid(windows: Records, horizon: int, waits: bool, knots: Ints, allowed: Flags) -> Grid:
@@ -114,7 +123,7 @@ def sift(
     `kept.members` fills from its end. Return how many places are left: fewer than 0 if it is too short.
     `windows` gets the span of each job's nodes.
     """
-    members, starts, stops, waits, repeats = grid
+    members, starts, stops, waits, _ = grid
     kept_members, kept_starts, kept_stops = kept[:3]
     for job in range(len(jobs) - 1):
         windows[job].earliest, windows[job].latest = len(after), 0
@@ -131,15 +140,15 @@ def sift(
             admit(after[end], after[end + 1].second, signed(after[end + 1].second_job))
         kept_stops[end] = free
         for slot in range(signed(stops[end]) - 1, signed(starts[end]) - 1, -1):
-            job = members[unsigned(slot)]
-            start, barred = unsigned(end - jobs[job].p), ANYBODY if repeats else signed(job)
-            cost = avoiding(after[end], barred) + priced(jobs[job], end)
-            if avoiding(before[start], barred) + cost <= limit:
+            job = signed(members[unsigned(slot)])
+            start = unsigned(end - jobs[job].p)
+            cost = avoiding(after[end], job) + priced(jobs[job], end)
+            if avoiding(before[start], job) + cost <= limit:
                 free -= 1
                 if free >= 0:
                     kept_members[free] = job
                 windows[job].earliest, windows[job].latest = end, max(end, windows[job].latest)
-                admit(after[start], cost, signed(job))
+                admit(after[start], cost, job)
         kept_starts[end] = free
     return free
 

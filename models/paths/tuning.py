@@ -24,7 +24,7 @@ class Effort(NamedTuple):
     """When to stop."""
 
     steps: int
-    patience: int = 0  # Stop once this many steps have closed less than a `share` of the gap,
+    patience: int = 1  # Stop once this many steps have closed less than a `share` of the gap,
     share: float = 0.0
     enough: float = 0.0  # or once the steps promise much less than this.
 
@@ -38,25 +38,24 @@ def climb(
     """
     point, slope, state = ascent.point, ascent.slope, ascent.state[0]
     copy(prices, point)
-    state.strides = 0
-    best, small, history = -np.inf, 0, np.empty(effort.patience + 1)
-    for step in range(effort.steps):
+    state["strides"] = 0
+    steps, patience, share, enough = effort
+    best, small, history = -np.inf, 0, np.empty(patience)
+    for step in range(steps):
         value, target = evaluate(relaxation, point, slope, best)
         if value > best:
             best = value
             copy(point, prices)
         if best > target + 1 or halt[0]:
             break
-        history[step % len(history)] = best
-        if step >= effort.patience and best - history[(step + 1) % len(history)] < effort.share * (
-            target - best
-        ):
+        earlier, history[step % patience] = history[step % patience], best
+        if share > 0 and step >= patience and best - earlier < share * (target - best):
             return best, True
-        if state.step == 0:
-            state.step = state.first_step * max(target - max(best, 0.0), 1.0)
+        if step == 0 and state["step"] == 0:
+            state["step"] = state["first_step"] * max(target - max(best, 0.0), 1.0)
         gain = advance(ascent, halt)
-        if gain >= 0 and effort.enough > 0:
-            small = small + 1 if 10 * gain < effort.enough else 0
+        if enough > 0 and gain >= 0:
+            small = small + 1 if 10 * gain < enough else 0
             if gain < 1e-100 or small > _SMALL_GAINS:
                 return best, True
     return best, False

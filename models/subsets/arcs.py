@@ -16,8 +16,11 @@ from cddopt.core.jit import halted, inner, lean
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
-from ..paths.labels import ANYBODY, NOBODY, Indices, admit, avoiding
+from ..paths.labels import NOBODY, Indices, admit, avoiding
 from ..paths.prices import priced
+
+ANYBODY = -2
+"""No label's job, so avoiding it rules out nothing."""
 
 FLOAT_LABEL = np.dtype(
     [("best", np.float64), ("second", np.float64)]

@@ -26,7 +26,11 @@ _PATIENCE = 10  # rounds without a gain
 
 def ascent_bytes(network: FlowNetwork) -> int:
     n = len(network.problem.p)
-    return 8 * n * n + 112 * network.horizon + _BYTES_PER_ARC * min(network.size, 2 * _core_size(network))
+    return (
+        (8 if network.problem.windows is None else 28) * n * n
+        + 96 * network.horizon
+        + _BYTES_PER_ARC * min(network.size, 2 * _core_size(network))
+    )
 
 
 def ascend(network: FlowNetwork, schedule: Columns, trail: list[Columns], halt: Ints) -> Iterator[Pricing]:
@@ -50,7 +54,7 @@ def ascend(network: FlowNetwork, schedule: Columns, trail: list[Columns], halt: 
         promised, settled = climb_arcs(core, prices, radius, float(cost), ascent, effort, halt)
         trail.append(columns.where(core.used))
         del trail[: -(2 + n // 100)]
-        latest = price(network, prices, halt)
+        latest = best.at(prices)
         gain = latest.bound - best.bound
         stalled = 0 if gain > noise else stalled + 1
         best = latest if gain > 0 else best

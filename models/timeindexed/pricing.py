@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import check_halt, halted, inner, lean
+from cddopt.core.jit import check_halt, halted, inner, leading_zeros, lean
 from cddopt.core.jobs import Records, fits
 from cddopt.core.problem import Floats, Ints
 from cddopt.core.task import Task
 
 from ..paths.labels import LABEL, NEVER, NO_PATH
 from ..paths.prices import PRICE_ROOM, priced, scaled_jobs
-from ..paths.sweep import WINDOW, sift, sweep, whole_grid
+from ..paths.sweep import Grid, mirrored, sweep, whole_grid
 from .network import Columns, FlowNetwork
 
 _MAX_SCALE = 2**30  # the most that a certificate may use
@@ -37,6 +37,7 @@ class Pricing:
     scale: int
     whole_prices: Ints
     jobs: Records
+    grids: list[Grid]  # forward and backward
     before: Ints  # by time: the cheapest path from 0, or at least NO_PATH
     after: Ints  # the cheapest path to the horizon
     halt: Ints
@@ -49,6 +50,9 @@ class Pricing:
     def bound(self) -> Fraction:
         """No schedule within the horizon costs less, and nor does the LP's optimum."""
         return Fraction(int(self.whole_prices.sum()) + int(self.after[0]), self.scale)
+
+    def at(self, prices: Floats) -> "Pricing":
+        return price(self.network, prices, self.halt, self.grids)
 
     def certify(self, task: Task, offset: int = 0) -> None:
         """Report the bound with its proof. The network must hold every path that the checker tries."""
@@ -100,27 +104,24 @@ def round_prices(network: FlowNetwork, prices: Floats) -> tuple[int, Ints]:
     return scale, np.rint(prices * scale).astype(np.int64)
 
 
-def price(network: FlowNetwork, prices: Floats, halt: Ints) -> Pricing:
-    """Find the cheapest paths. Any prices give a bound."""
-    scale, whole = round_prices(network, prices)
-    jobs = scaled_jobs(network.problem, network.horizon, scale)
+def price(network: FlowNetwork, prices: Floats, halt: Ints, grids: list[Grid] | None = None) -> Pricing:
+    """Find the cheapest paths. Any prices give a bound. The `grids` of an earlier pricing save work."""
+    (scale, whole), horizon = round_prices(network, prices), network.horizon
+    jobs = scaled_jobs(network.problem, horizon, scale)
     jobs["price"][:-1] = whole
-    grid = whole_grid(jobs, network.horizon, network.problem.idle)._replace(repeats=True)
-    before, after = np.empty((2, network.horizon + 1), dtype=LABEL)
-    sweep(jobs, grid, before, halt)
-    nowhere = grid._replace(members=grid.members[:0], starts=grid.starts.copy(), stops=grid.stops.copy())
-    sift(jobs, grid, before, after, NO_PATH, nowhere, np.empty(len(jobs), dtype=WINDOW), halt)
+    ways, labels = (jobs, mirrored(jobs, horizon)), np.empty(horizon + 1, dtype=LABEL)
+    grids = grids or [whole_grid(way, horizon, network.problem.idle)._replace(repeats=True) for way in ways]
+    sweep(jobs, grids[0], labels, halt)
+    before = labels["best"].copy()
+    sweep(ways[1], grids[1], labels, halt)
     check_halt(halt)
-    return Pricing(network, scale, whole, jobs, before["best"].copy(), after["best"].copy(), halt)
+    return Pricing(network, scale, whole, jobs, grids, before, labels["best"][::-1].copy(), halt)
 
 
 @inner
 def _grade(slack: int) -> int:
     """A logarithm with eight steps to each doubling."""
-    shift = 0
-    for bits in (32, 16, 8, 4, 2, 1):
-        if slack >> (shift + bits) >= 8:
-            shift += bits
+    shift = 60 - leading_zeros(slack | 8)
     return 8 * shift + (slack >> shift)
 
 

@@ -16,7 +16,7 @@ from . import highs
 from .ascent import ascend
 from .matrix import flow_form
 from .network import Columns, FlowNetwork, union
-from .pricing import Pricing, price
+from .pricing import Pricing
 
 BYTES_PER_COLUMN = 700
 _TOLERANCE = 1e-9
@@ -50,7 +50,7 @@ def sift(task: Task, network: FlowNetwork, schedule: Columns) -> Iterator[Estima
         if solution is None:
             return
         upper, shares, prices = solution
-        latest = price(network, prices, task.halt)
+        latest = best.at(prices)
         best = latest if latest.bound > best.bound else best
         size = max(1.0, float(upper))
         if upper - best.bound <= _TOLERANCE * size + min(2 * n / best.scale, 1e-6 * size):

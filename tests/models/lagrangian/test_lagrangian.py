@@ -53,7 +53,7 @@ def test_the_rare_small_instances_that_need_branching_agree_too(p, due, idle):
 @pytest.mark.parametrize("core", [1, 24])
 def test_branching_alone_is_exact_without_any_prices(kind, core, monkeypatch):
     monkeypatch.setattr(tree, "PRICE_BUDGET", 0)
-    monkeypatch.setattr(tree, "_STEPS", 1)
+    monkeypatch.setattr(tree, "_EFFORT", tree.Effort(1))
     monkeypatch.setattr(tree, "_FIRST_CORE", core)
     monkeypatch.setattr(tree, "_FIRST_BAND", 1)
     results = [proven(instance) for instance in instances(kind, 250, seed=core, min_jobs=4)]
