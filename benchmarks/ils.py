@@ -117,6 +117,13 @@ def warm() -> None:
         warm_start(instances[0].scaled)
         seconds = mean(fastest(partial(warm_start, instance.scaled)) for instance in instances)
         show(f"warm start, {name}: mean of {len(instances)}", 1000 * seconds, "ms")
+    for name in ("potts100000-t0.6-r0.2-k1", "potts100000-t0.6-r0.8-k1"):
+        show(
+            f"warm start, {name}",
+            fastest(partial(warm_start, families.generate(name).scaled)),
+            "s",
+            at_most=2,
+        )
 
 
 def compilation() -> None:

@@ -33,13 +33,20 @@ def start() -> None:
 
 
 def first() -> None:
-    """Each with an empty cache, so each includes the warm start's kernels."""
-    almeida, islam = (cddopt.read_all(name)[9].name for name in ("almeida50", "islam100"))
-    for name, target in (("sch10-k1-h0.2", 20), (almeida, None), (islam, None)):
+    """Each with an empty cache, so each includes the warm start's kernels. The best of three, in turns."""
+    names = {
+        "a common due date": "sch10-k1-h0.2",
+        "distinct due dates": cddopt.read_all("almeida50")[9].name,
+        "total tardiness": cddopt.read_all("islam100")[9].name,
+    }
+    seconds = dict.fromkeys(names, float("inf"))
+    for kind, name in [*names.items()] * 3:
         with tempfile.TemporaryDirectory() as empty:
-            show(
-                f"first solve of {name}", command(f"solve {name}", 1, CDDOPT_CACHE=empty), "s", at_most=target
-            )
+            seconds[kind] = min(seconds[kind], command(f"solve {name}", 1, CDDOPT_CACHE=empty))
+    for kind in names:
+        show(f"first solve with {kind}", seconds[kind], "s", at_most=20)
+    ratio = seconds["distinct due dates"] / seconds["a common due date"]
+    show("  distinct due dates, beside a common one", ratio, "x", at_most=1.3)
 
 
 def _large(accepts: str, n: int) -> cddopt.Instance:

@@ -99,7 +99,7 @@ _RULE = "dispatch rule"
 # fmt: off
 _TABLE = (
     ("lagrangian", "models.lagrangian:solve", COMMON_WINDOW, "cddopt, after Sourd (2009)",
-     "Priced knapsack tables, with branching; also takes a common due window"),
+     "Priced knapsack tables, with branching; also takes a common due window", "models.lagrangian:rehearse"),
     ("ssdp", "models.ssdp:solve", TIME_WINDOWS, "Tanaka, Fujikuma and Araki (2009)",
      "Successive sublimation dynamic programming", "models.ssdp:rehearse"),
     ("decomposition", "models.decomposition:solve", TOTAL_TARDINESS, "Lawler (1977)",

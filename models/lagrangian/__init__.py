@@ -6,12 +6,15 @@ See docs/methods/lagrangian.md.
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from cddopt.core.machine import memory_budget
 from cddopt.core.parameters import parameter
-from cddopt.core.task import Task
+from cddopt.core.problem import Problem
+from cddopt.core.task import Findings, Task
 
 from .chains import side_orders, v_order
-from .convex import relax
+from .convex import Relaxed, relax
 from .tree import Tree
 
 _MOST_STEPS = 2 * 10**7  # of total length, in the tables
@@ -49,6 +52,15 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
     slack = problem.idle and relaxed.multiplier == 0
     filled = relax(problem, orders, True, effort // 2, task.halt) if slack else relaxed
     Tree(task, orders, relaxed, filled).search(parameters.branch)
+
+
+def rehearse() -> None:
+    """Compile the tree's kernels, which a solve needs last. Any first prices will do for that."""
+    p = np.arange(1, 6)
+    task = Task(Findings(Problem(p, np.full(5, 6), p[::-1].copy(), p % 3 + 1, idle=True)))
+    task.incumbent()
+    even = Relaxed(np.full((4, 5), 0.25), np.zeros(5), np.zeros(5), 0.0, 0)
+    Tree(task, side_orders(task.problem), even, even).search(branch=False)
 
 
 def _fits(steps: int) -> bool:

@@ -70,7 +70,7 @@ def _complete(chain: Chain, uses: Ints, missing: Ints, filled: int, seen: Ints, 
     return cost
 
 
-@inner
+@inner(inline="always")
 def _evaluate(work: Any, point: Floats, slope: Floats, best: float) -> tuple[float, float]:
     """The `Evaluator`. Identical jobs share their price, and each path is completed to schedules."""
     (chain, layout, cells, scale, price_limit, found, best_sides, usage, discord, halt), rows, sides = work

@@ -12,7 +12,7 @@ from cddopt.core.machine import memory_budget
 from cddopt.core.problem import Floats, Ints, cost_ceiling
 from cddopt.core.task import Task
 
-from ..paths.shor import new_ascent
+from ..paths.shor import BRISK, new_ascent
 from ..paths.tuning import Effort
 from .ascent import PRICE_BUDGET, Core, climb_core
 from .chains import Chain, Sides, all_chains, open_sides, restrict, v_order, with_job_placed
@@ -23,6 +23,7 @@ _FIRST_CORE = 24  # jobs
 _FIRST_BAND = 3  # longest processing times, either way
 _NO_BAND = 2**60
 _EFFORT, _FIRST_STEP = Effort(steps=2000, patience=20, share=0.05), 0.1
+_PACE = BRISK._replace(axes=40)  # More would take longer than the small tables do.
 _SURELY_FITS = 10**8  # bytes
 
 
@@ -135,7 +136,7 @@ class Tree:
         best, prices = np.array([-UNREACHED, to_beat]), node.guess[core.jobs].astype(float)
         tallies = np.empty(count, np.int8), np.zeros((4, count)), np.zeros(count)
         state = Core(core, layout, self._room(size), self.scale, self.price_limit, best, *tallies, task.halt)
-        climb_core(state, prices, new_ascent(np.ones(count), _FIRST_STEP), _EFFORT)
+        climb_core(state, prices, new_ascent(np.ones(count), _FIRST_STEP, _PACE), _EFFORT)
         value, cost = best.tolist()
         if cost < to_beat:
             sides[core.jobs] = state.sides

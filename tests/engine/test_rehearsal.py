@@ -5,15 +5,19 @@ import pytest
 from cddopt.core import jit
 from cddopt.engine import rehearsal
 from cddopt.engine.methods import METHODS, load
+from cddopt.models.lagrangian import tree
 from cddopt.models.ssdp import graph
 
 LOCATION = METHODS["ssdp"].rehearsal
 
 
-def test_the_rehearsal_of_ssdp_reaches_its_last_stage(monkeypatch):
-    calls, real = [], graph.sublimate
-    monkeypatch.setattr(graph, "sublimate", lambda *arguments: calls.append(1) or real(*arguments))
-    load(LOCATION)()
+@pytest.mark.parametrize(
+    ("method", "module", "last"), [("ssdp", graph, "sublimate"), ("lagrangian", tree, "climb_core")]
+)
+def test_a_rehearsal_reaches_the_last_kernel(method, module, last, monkeypatch):
+    calls, real = [], getattr(module, last)
+    monkeypatch.setattr(module, last, lambda *arguments: calls.append(1) or real(*arguments))
+    load(METHODS[method].rehearsal)()
     assert calls
 
 
