@@ -8,6 +8,7 @@ import numpy as np
 from ..paths.labels import NO_PATH
 from ..paths.tuning import Effort
 from .graph import Graph
+from .network import NODE_BYTES
 from .search import ExactSearch, conclude, tune
 from .timeline import Timeline
 
@@ -31,6 +32,10 @@ def run_stages(search: ExactSearch, timeline: Timeline, plan: Plan, memory: int)
     task = search.task
     if not task.closed:
         tune(search, timeline, plan.efforts[0], plan.shrink_at[0])
+    if not task.closed and 2 * NODE_BYTES * timeline.size > memory and plan.shrink_at[0]:
+        # The first network may not fit. Better prices make it smaller, and cost far less than building it.
+        effort = plan.efforts[0]
+        tune(search, timeline, Effort(effort.steps, 3 * effort.patience, effort.share / 3), plan.shrink_at[0])
     if task.closed:
         return
     timeline.shrink()
