@@ -88,13 +88,11 @@ def certify(
     from ..engine import certifying
     from ..files.schedules.reader import read_schedule
     from ..result import Interrupted
-    from .certificates import certificate_paths
+    from .certificates import certificate_paths, save_certificate
 
     if claims is not None:
-        time_limit = certifying.proof_time(time_limit, proof_limit)
-        verdicts = judge_table(
-            claims, source, claim_columns, against, time_limit, certificate, as_json, reading
-        )
+        goal = certifying.Goal(against, certifying.proof_time(time_limit, proof_limit), bool(certificate))
+        verdicts = judge_table(claims, source, claim_columns, goal, certificate, as_json, reading)
         sys.exit(int(any(verdict.refuted for verdict in verdicts)))
 
     assert source is not None
@@ -121,7 +119,8 @@ def certify(
                 parameters=parse_settings(settings),
                 certificate=path is not None,
             )
-            verdict = replace(_saved(verdict, path), reason=verdict.reason or misstated)
+            proof = save_certificate(verdict.result, path).proof if verdict.result else verdict.proof
+            verdict = replace(verdict, proof=proof, reason=verdict.reason or misstated)
     except InfeasibleError as error:
         verdict = certifying.infeasible(instance, error)
     except Interrupted as stop:
@@ -132,14 +131,6 @@ def certify(
         raise
     _print_one(verdict, against, as_json)
     sys.exit(int(verdict.refuted or verdict.crash is not None))
-
-
-def _saved(verdict: "Verdict", path: Any) -> "Verdict":
-    from .certificates import save_certificate
-
-    if verdict.result is None or path is None:
-        return verdict
-    return replace(verdict, proof=save_certificate(verdict.result, path).proof)
 
 
 def _print_one(verdict: "Verdict", against: str, as_json: bool) -> None:

@@ -2,21 +2,20 @@
 
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import options
 from .console import notice, percent, print_json, print_table, progress, say
 
 if TYPE_CHECKING:
-    from ..engine.certifying import Verdict
+    from ..engine.certifying import Goal, Verdict
     from ..files.claims.naming import Target
     from ..instance import Instance
 
 
 def _stem(target: "Target", instance: "Instance") -> str:
     """Name a certificate after its instance's file, unless the claim picks one problem out of that."""
-    from pathlib import Path
-
     if target.k or target.h or target.due_date or instance.name.endswith(f"-k{target.number}"):
         return instance.name
     return Path(target.source).stem if options.is_file(target.source) else target.source
@@ -26,13 +25,11 @@ def judge_table(
     table: str,
     source: str | None,
     columns: str | None,
-    against: str,
-    time_limit: float | None,
+    goal: "Goal",
     certificate: str | None,
     as_json: bool,
     reading: dict[str, Any],
 ) -> "list[Verdict]":
-    from ..engine.certifying import Goal
     from ..engine.claims import instances_among, instances_of, judge_claims, take_table_options
     from ..files.claims.reader import read_claims
     from .certificates import certificate_paths, save_certificate
@@ -50,9 +47,7 @@ def judge_table(
     proofs: dict[int, str | None] = {}
     try:
         with progress("Judging", sum(claim.target in instances for claim in claims)) as advance:
-            for claim, verdict in judge_claims(
-                claims, instances, Goal(against, time_limit, bool(certificate))
-            ):
+            for claim, verdict in judge_claims(claims, instances, goal):
                 if (key := id(instances[claim.target])) in paths:
                     path, result = paths.pop(key), verdict.result
                     proofs[key] = save_certificate(result, path).proof if path and result else verdict.proof

@@ -1,5 +1,6 @@
 """Options that several commands share, and turning them into instances and parameters."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -177,7 +178,4 @@ def keep_apart(inputs: Iterable[str | None], outputs: Iterable[str | Path | None
 
 
 def is_file(path: str) -> bool:
-    try:
-        return Path(path).is_file()
-    except (OSError, ValueError):
-        return False
+    return os.path.isfile(Path(path))  # noqa: PTH113 (unlike Path's, it never raises)

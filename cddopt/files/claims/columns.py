@@ -36,7 +36,7 @@ def header_columns(cells: list[str], above: list[str], chosen: Collection[str] =
     titles = {column.title.lower() for column in columns}
     if all(column.role != "value" for column in columns) or titles & {"job", "start", "objective"} == _TIMES:
         return None
-    others = _not_chosen(columns, chosen) if chosen else _not_costs(columns)
+    others = [x for x in columns if keys_of(x).isdisjoint(chosen)] if chosen else _not_costs(columns)
     return [x._replace(role="") if x.role == "value" and x in others else x for x in columns]
 
 
@@ -58,10 +58,6 @@ def keys_of(column: Column) -> set[str]:
 
 def _is_grid(columns: list[Column]) -> bool:
     return sum(bool(column.factors.keys() - {"run"}) for column in columns) > 1
-
-
-def _not_chosen(columns: list[Column], chosen: Collection[str]) -> list[Column]:
-    return [column for column in columns if not keys_of(column) & {*chosen}]
 
 
 def _not_costs(columns: list[Column]) -> list[Column]:

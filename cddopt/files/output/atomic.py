@@ -6,7 +6,8 @@ import re
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,6 +25,16 @@ def file_name(instance_name: str) -> str:
     if stem == instance_name:
         return stem
     return f"{stem}-{hashlib.sha256(instance_name.encode('utf-8', 'backslashreplace')).hexdigest()[:8]}"
+
+
+def files_in(folder: PathLike, names: Iterable[str], suffix: str, clash: str) -> list[Path]:
+    """Return a file for each instance's name. `clash` ends the refusal if two would share the file {}."""
+    check_writable(folder, folder=True)
+    files = [Path(folder, file_name(name) + suffix) for name in names]
+    name, count = Counter(file.name.lower() for file in files).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} instances would share {clash.format(name)}")
+    return files
 
 
 def check_writable(path: PathLike, folder: bool = False) -> None:

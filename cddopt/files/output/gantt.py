@@ -1,6 +1,5 @@
 """A picture of a schedule around its due dates."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from ...errors import InputError, printable
 from ...instance import Instance
 from ...result import Result
 from ...schedule import Schedule, deviations
-from .atomic import check_writable, writing
+from .atomic import PathLike, check_writable, writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,18 +21,19 @@ _WINDOW_COLOUR = "#F0E442"
 _LABELLED_JOBS = 50
 
 
-def check_plot_path(path: str | os.PathLike[str]) -> None:
+def check_plot_path(path: PathLike) -> None:
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"A plot is saved as .png, .svg or .pdf, and {path} is none of these.")
     check_writable(Path(path))
 
 
-def plot_schedule(schedule: Schedule | Result, path: str | os.PathLike[str] | None = None) -> "Figure":
+def plot_schedule(schedule: Schedule | Result, path: PathLike | None = None) -> "Figure":
     """Draw the machine's timeline above each job's cost, and save it if `path` is given.
 
     Early jobs are blue, jobs on time green, and tardy ones orange. If the jobs have time windows of their
     own, each gets a row that shows them. Returns the Matplotlib figure.
     """
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch
 
@@ -82,8 +82,6 @@ def plot_schedule(schedule: Schedule | Result, path: str | os.PathLike[str] | No
     bars.spines[["top", "right"]].set_visible(False)
     figure.legend(handles=legend, loc="outside lower center", ncols=len(legend), frameon=False)
     if path is not None:
-        from matplotlib import rc_context
-
         with writing(Path(path)) as temporary, rc_context({"pdf.fonttype": 42}):  # not Type 3 fonts
             figure.savefig(temporary)
     return figure
@@ -134,14 +132,9 @@ def _job_rows(axes: Any, schedule: Schedule, labels: list[str], colours: list[st
     # A deadline far beyond everything else would squeeze the picture.
     shown = deadline <= 1.5 * max(ends[-1], due.max())
     size = float(np.clip(300 / len(rows), 1, 6))
-    axes.hlines(rows, np.minimum(due_from, starts), np.maximum(due, ends), color="0.8", linewidth=size / 12)
-    axes.hlines(
-        rows,
-        np.where(release > 0, release, starts),
-        np.where(shown, deadline, ends),
-        color="0.8",
-        linewidth=size / 12,
-    )
+    guide = {"color": "0.8", "linewidth": size / 12}
+    axes.hlines(rows, np.minimum(due_from, starts), np.maximum(due, ends), **guide)
+    axes.hlines(rows, np.where(release > 0, release, starts), np.where(shown, deadline, ends), **guide)
     entries = []
     if (wide := due_from < due).any():
         style = {"color": _WINDOW_COLOUR, "linewidth": 1.6 * size, "label": "due window"}

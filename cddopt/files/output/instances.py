@@ -14,7 +14,7 @@ from ..instances.options import Options
 from ..instances.reader import instances_in
 from ..tables.escaping import csv_text
 from ..tables.source import open_bytes
-from .atomic import PathLike, check_writable, file_name, names_folder, write_text
+from .atomic import PathLike, check_writable, files_in, names_folder, write_text
 
 _SUFFIXES = {"json": ".json", "csv": ".csv", "orlib": ".txt"}
 
@@ -37,21 +37,18 @@ def write_instances(
     is_folder = names_folder(path) or not (target.suffix or target.exists())
     if is_folder:
         format = format or "json"
-        check_writable(path, folder=True)
-        files = [(target / f"{file_name(x.name)}{_SUFFIXES[format]}", [x]) for x in listed]
-        name, count = Counter(file.name.lower() for file, _ in files).most_common(1)[0]
-        if count > 1:
-            raise InputError(f"{count} instances would share the file {name}. Write them apart.")
+        paths = files_in(path, (x.name for x in listed), _SUFFIXES[format], "the file {}. Write them apart.")
+        files = {file: [x] for file, x in zip(paths, listed, strict=True)}
     else:
         format = _format_of(target, format)
-        files = [(target, listed)]
+        files = {target: listed}
     notices: list[str] = []
-    texts = [_text(members, format, file, notices) for file, members in files]
-    for file, _ in files:
+    texts = [_text(members, format, file, notices) for file, members in files.items()]
+    for file in files:
         check_writable(file)
-    for (file, _), text in zip(files, texts, strict=True):
+    for file, text in zip(files, texts, strict=True):
         write_text(file, text)
-    return Written([file for file, _ in files], list(dict.fromkeys(notices)))
+    return Written(list(files), list(dict.fromkeys(notices)))
 
 
 def _format_of(path: Path, format: str | None) -> str:
@@ -82,12 +79,8 @@ def _text(instances: Sequence[Instance], format: str, path: Path, notices: list[
         again = [loaded.instance for loaded in instances_in(document, options)]
     except InputError as error:
         raise InputError(f"Cannot write {path}, because it would not read back: {error}") from None
-    same = again == list(instances)
-    if format != "orlib":
-        same = same and [list(map(str, x.labels)) for x in again] == [
-            list(map(str, x.labels)) for x in instances
-        ]
-    if not same:
+    labels, own = ([list(map(str, x.labels)) for x in listed] for listed in (again, instances))
+    if again != list(instances) or (format != "orlib" and labels != own):
         raise InputError(f"Cannot write {path} as {format}: it would read back as other jobs. Use JSON.")
     return text
 

@@ -180,10 +180,12 @@ def test_file_names_are_portable_and_distinct():
     assert file_name("sch10-k1-h0.2") == "sch10-k1-h0.2"
 
 
-@pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
-def test_a_failed_write_leaves_the_old_file(file, tmp_path, failure):
+@pytest.mark.parametrize(
+    ("failure", "raised"), [(KeyboardInterrupt, KeyboardInterrupt), (OSError, InputError)]
+)
+def test_a_failed_write_leaves_the_old_file(file, tmp_path, failure, raised):
     path = file("old", "out.csv")
-    with pytest.raises((KeyboardInterrupt, InputError)), writing(path) as temporary:
+    with pytest.raises(raised), writing(path) as temporary:
         assert temporary.suffix == ".csv"
         temporary.write_text("half")
         raise failure
