@@ -64,21 +64,21 @@ def test_constraints_in_other_places(file, text):
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "expected"),
     [
-        JOBS.replace("weight", "Strafe"),
-        JOBS.replace("job", "Los").replace("weight", "Strafe"),
-        "Los,p,due,Boxes,Fine\nK,31,43,1,8\nL,29,60,1,7\nN,39,36,5,2\n",
-        "Los,p,due,w,Boxes\nK,31,43,8,1\nL,29,60,7,1\nN,39,36,2,5\n",
-        "K 31 43\nL 29 60\nN 39 36\n",
+        (JOBS.replace("weight", "Strafe"), THREE),
+        (JOBS.replace("job", "Los").replace("weight", "Strafe"), THREE),
+        ("Los,p,due,Boxes,Fine\nK,31,43,1,8\nL,29,60,1,7\nN,39,36,5,2\n", THREE),
+        ("Los,p,due,w,Boxes\nK,31,43,8,1\nL,29,60,7,1\nN,39,36,2,5\n", THREE),
+        ("K 31 43\nL 29 60\nN 39 36\n", THREE.replace(beta=1)),
     ],
 )
-def test_an_offered_flag_keeps_weights_and_labels(file, text):
+def test_an_offered_flag_keeps_weights_and_labels(file, text, expected):
     with pytest.raises(InputError) as caught:
         read(file(text))
     instance = read(file(text), columns=re.findall(r"--columns[ =]([\w,-]+)", str(caught.value))[-1])
     assert instance.labels == ("K", "L", "N")
-    assert instance == THREE or "," not in text
+    assert instance == expected
 
 
 RUNS = {"p": [17, 35, 6, 27], "beta": [8, 9, 2, 7], "due": [24, 62, 43, 35]}

@@ -103,20 +103,20 @@ def test_notices_go_to_the_logger(samples, caplog):
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "called"),
+    ("name", "options", "called", "is_benchmark"),
     [
-        ("sch10-k1-h0.2", {}, "sch10-k1-h0.2"),
-        ("sch10-k1-h0.2", {"due_date": 23, "idle": True}, "sch10-k1-h0.2"),
-        ("sch10-k1-h0.2", {"due_date": "30"}, "sch10-k1-h0.2-d30"),
-        ("sch10-k1-h0.2", {"idle": False}, "sch10-k1-h0.2-no-idle"),
-        ("sch10-k1-h0.2", {"h": "0.40"}, "sch10-k1-h0.4"),
-        ("sch10", {"k": "3", "h": 0.3}, "sch10-k3-h0.3"),
+        ("sch10-k1-h0.2", {}, "sch10-k1-h0.2", True),
+        ("sch10-k1-h0.2", {"due_date": 23, "idle": True}, "sch10-k1-h0.2", True),
+        ("sch10-k1-h0.2", {"due_date": "30"}, "sch10-k1-h0.2-d30", False),
+        ("sch10-k1-h0.2", {"idle": False}, "sch10-k1-h0.2-no-idle", False),
+        ("sch10-k1-h0.2", {"h": "0.40"}, "sch10-k1-h0.4", True),
+        ("sch10", {"k": "3", "h": 0.3}, "sch10-k3-h0.3", True),
     ],
 )
-def test_a_benchmarks_name_always_means_its_data(name, options, called):
+def test_a_benchmarks_name_always_means_its_data(name, options, called, is_benchmark):
     instance = read(name, **options)
     assert instance.name == called
-    assert families.find(called) in (None, instance)
+    assert families.find(called) == (instance if is_benchmark else None)
 
 
 @pytest.mark.parametrize(

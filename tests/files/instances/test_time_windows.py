@@ -116,29 +116,27 @@ def test_one_date_for_all_jobs(file, line, fields):
 
 
 @pytest.mark.parametrize(
-    "line",
+    ("line", "cause"),
     [
-        "Release dates: 0 3 5",
-        "Release dates: 2, 3, 5",
-        "Job B release date: 5",
-        "Release date: 5 for job B",
-        "Release date of B: 5",
-        "Deadline: 25 for job B",
-        "Deadlines: B by 15",
-        "R = 0.6",
-        "Due window of B: 5 - 9",
-        "Job B due window: 5 - 9",
-        "Time window: 0 - 40",
+        ("Release dates: 0 3 5", "release dates are not supported"),
+        ("Release dates: 2, 3, 5", "release dates are not supported"),
+        ("Job B release date: 5", "release dates are not supported"),
+        ("Release date: 5 for job B", "release dates are not supported"),
+        ("Release date of B: 5", "release dates are not supported"),
+        ("Deadline: 25 for job B", "due date 25 contradicts another"),
+        ("Deadlines: B by 15", "hard deadlines are not supported"),
+        ("R = 0.6", "release dates are not supported"),
+        ("Due window of B: 5 - 9", "due windows are not supported"),
+        ("Job B due window: 5 - 9", "due windows are not supported"),
+        ("Time window: 0 - 40", "due windows are not supported"),
     ],
 )
-def test_a_line_that_may_not_hold_for_all_jobs_is_refused(file, line):
+def test_a_line_that_may_not_hold_for_all_jobs_is_refused(file, line, cause):
     for text in placed(line, DOWN, ACROSS):
-        try:
-            instance = read(file(text))
-        except InputError:
-            continue
-        # Under jobs that run across, a line with a value for each is just another row.
-        assert instance.release.tolist() in ([0, 3, 5], [2, 3, 5]), text
+        # Below jobs that are cut at spaces, this line has a job's shape.
+        is_like_a_job = text.startswith("job p") and text.endswith(": 0 3 5\n")
+        with pytest.raises(InputError, match="row 6: processing time 0" if is_like_a_job else cause):
+            read(file(text))
 
 
 def test_a_lone_deadline_is_the_due_date(file):
