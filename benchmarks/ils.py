@@ -23,7 +23,7 @@ import cddopt
 from cddopt import families
 from cddopt.core.problem import Problem
 from cddopt.core.task import Findings, Task
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 from cddopt.heuristics import ils
 
 LIMIT = 2.0
@@ -57,7 +57,7 @@ def wt100() -> None:
         return
     folder = Path(os.environ["CDDOPT_ORLIB"])
     optima = (folder / "wtbest100b.txt").read_text(encoding="ascii").split()
-    pairs = zip(read_instances(folder / "wt100.txt"), optima, strict=False)
+    pairs = zip(load(folder / "wt100.txt"), optima, strict=False)
     times = [seconds_to_reach(loaded.instance, int(optimum)) for loaded, optimum in pairs]
     hits = [seconds for seconds in times if seconds is not None]
     show("ils, wt100: optima reached in 2 s each", len(hits), "of 125", at_least=125)

@@ -25,7 +25,7 @@ from cddopt import InputError, Instance, Schedule, families
 from cddopt.core.decimals import to_json
 from cddopt.files.claims.columns import column_of
 from cddopt.files.claims.reader import read_claims
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 from cddopt.files.schedules.reader import read_schedule
 from cddopt.files.tables.headers import meaning
 
@@ -62,7 +62,7 @@ def reader(form: str, instance: Instance, path: Path) -> Callable[[], object]:
         for row in rows:
             sheet.append(row)
         book.save(path)
-        return partial(read_instances, path)
+        return partial(load, path)
     schedule = Schedule(instance, range(instance.n))
     texts: dict[str, Callable[[], str]] = {
         "csv": lambda: table(rows, ","),
@@ -75,11 +75,7 @@ def reader(form: str, instance: Instance, path: Path) -> Callable[[], object]:
         "times": lambda: table([("job", "start"), *zip(instance.labels, schedule.starts, strict=True)], ","),
     }
     path.write_text(texts[form](), encoding="utf-8")
-    return (
-        partial(read_schedule, path, instance)
-        if form in ("order", "times")
-        else partial(read_instances, path)
-    )
+    return partial(read_schedule, path, instance) if form in ("order", "times") else partial(load, path)
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
@@ -100,7 +96,7 @@ def refuse(read: Callable[[Path], object], path: Path) -> None:
 
 def time_junk(folder: Path, instance: Instance) -> None:
     rng = random.Random(0)
-    readers = {"jobs": read_instances, "a schedule": partial(read_schedule, instance=instance)}
+    readers = {"jobs": load, "a schedule": partial(read_schedule, instance=instance)}
     letters = {"characters": string.printable[:-2], "words": string.ascii_lowercase * 2 + " " * 10 + "\n"}
     for kind, alphabet in letters.items():
         path = folder / kind

@@ -25,7 +25,7 @@ from harness import show
 
 import cddopt
 from cddopt import Instance, families
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 
 LEVELS = (0.2, 0.4, 0.6, 0.8, 1.0)
 CAP = 10.0
@@ -57,7 +57,7 @@ def library(name: str) -> tuple[list[Instance], list[int]]:
     folder = Path(os.environ["CDDOPT_ORLIB"])
     values = folder / {"wt40": "wtopt40.txt", "wt100": "wtbest100b.txt"}[name]
     optima = [int(value) for value in values.read_text(encoding="ascii").split()[:125]]
-    return [loaded.instance for loaded in read_instances(folder / f"{name}.txt")], optima
+    return [loaded.instance for loaded in load(folder / f"{name}.txt")], optima
 
 
 def prove(

@@ -2,7 +2,6 @@
 
 import os
 import random
-from contextlib import suppress
 
 import pytest
 from oracle import CLASSES, random_instances
@@ -10,8 +9,9 @@ from oracle import CLASSES, random_instances
 from cddopt import InputError
 from cddopt.engine.claims import instances_of
 from cddopt.files.claims.reader import read_claims
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 from cddopt.files.schedules.reader import read_schedule
+from cddopt.files.tables.decoding import decode
 from cddopt.files.tables.escaping import as_text
 
 FACTOR = int(os.environ.get("CDDOPT_FUZZ", "1"))
@@ -75,9 +75,9 @@ def mutated(rng, data, seeds):
 def test_damaged_text_gives_a_result_or_one_line(samples, file):
     rng = random.Random(FACTOR)
     seeds = [path.read_bytes() for path in sorted(samples.glob("*.[ct][sx][vt]"))] + MORE_SEEDS
-    instances = [read_instances(samples / name)[0].instance for name in ("clean.csv", "no-weights.csv")]
+    instances = [load(samples / name)[0].instance for name in ("clean.csv", "no-weights.csv")]
     readers = [
-        lambda path: read_instances(path, **rng.choice(OPTIONS)),
+        lambda path: load(path, **rng.choice(OPTIONS)),
         lambda path: read_schedule(path, rng.choice(instances)),
         lambda path: instances_of(read_claims(path, columns=rng.choice([None, None, "GA,value"])), {}),
     ]
@@ -95,12 +95,17 @@ def test_damaged_text_gives_a_result_or_one_line(samples, file):
 def test_damaged_workbooks_give_a_result_or_an_input_error(samples, file):
     rng = random.Random(FACTOR)
     whole = (samples / "planner.xlsx").read_bytes()
-    (expected,) = read_instances(samples / "planner.xlsx")
+    (expected,) = load(samples / "planner.xlsx")
+    refusals = []
     for _ in range(4 * FACTOR):
         data = bytearray(whole)
         data[rng.randrange(4, len(data))] ^= 1 << rng.randrange(8)
-        with suppress(InputError):
-            assert read_instances(file(bytes(data)))[0].instance == expected.instance
+        try:
+            assert load(file(bytes(data)))[0].instance == expected.instance
+        except InputError as error:
+            refusals.append(str(error))
+    assert 0 < len(refusals) < 4 * FACTOR
+    assert all("damaged" in message and "\n" not in message for message in refusals)
 
 
 def dressed(rng, instance):
@@ -133,7 +138,7 @@ def test_every_usual_form_gives_the_same_instance(file, kind):
     rng = random.Random(FACTOR)
     for instance in random_instances(kind, 40 * FACTOR, max_jobs=6):
         content = joined(rng, *dressed(rng, instance))
-        assert read_instances(file(content), idle=instance.idle)[0].instance == instance, content
+        assert load(file(content), idle=instance.idle)[0].instance == instance, content
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -141,11 +146,13 @@ def test_a_spoilt_number_never_passes_in_silence(file, kind):
     rng = random.Random(FACTOR)
     for instance in random_instances(kind, 40 * FACTOR, max_jobs=6, min_jobs=2):
         rows, separator = dressed(rng, instance)
-        row = rng.choice(rows[1:])
-        row[rng.randrange(1, len(row))] = rng.choice(
-            ["", "n/a", "4h", "?", "#REF!", "1/2", "3-4", f"1{separator}5"]
-        )
+        spoilt = rng.randrange(1, len(rows))
+        cell = rng.choice(["", "n/a", "4h", "?", "#REF!", "1/2", "3-4", f"1{separator}5"])
+        rows[spoilt][rng.randrange(1, len(rows[0]))] = cell
         content = joined(rng, rows, separator)
-        with suppress(InputError):
-            (loaded,) = read_instances(file(content))
-            assert any("skipped" in notice or "ignored" in notice for notice in loaded.notices), content
+        number = decode(content, "")[0].count("\n") - len(rows) + spoilt + 1
+        # Where the jobs run across, a cell too many makes a job that lacks the other rows' values.
+        is_new_job = separator in cell and rows[0][1] in ("A", "1", "J0")
+        place = rf"column {len(rows[0]) + 1}\b" if is_new_job else rf"row {number}\b"
+        with pytest.raises(InputError, match=place):
+            load(file(content))

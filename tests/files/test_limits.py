@@ -12,7 +12,7 @@ import pytest
 import cddopt
 from cddopt import InputError
 from cddopt.files.claims.reader import read_claims
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 from cddopt.files.tables import limits
 from cddopt.files.tables.headers import meaning
 from cddopt.instance import MAX_JOBS
@@ -20,14 +20,14 @@ from cddopt.instance import MAX_JOBS
 CAPPED = """
 import sys
 from cddopt import InputError
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 if sys.platform == "linux":
     import resource
     resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 for path in sys.argv[1:]:
     try:
-        print(read_instances(path))
+        print(load(path))
     except InputError as error:
         print(error)
 """
@@ -72,21 +72,21 @@ def test_junk_is_not_searched_word_by_word(file):
     lines = [" ".join(islice(words, 6)) + "\n1 2\n" for _ in range(5000)]
     path = file("p due\n" + "".join(lines))
     meaning.cache_clear()
-    with pytest.raises(InputError):
-        read_instances(path)
+    with pytest.raises(InputError, match="is not a job, but numbers follow it"):
+        load(path)
     assert meaning.cache_info().misses < 15_000
     with pytest.raises(InputError, match="400 rows above its first result"):
         read_claims(file("instance,value\n" + "some words\n" * 500))
 
 
 def test_the_largest_instance_is_read(file):
-    assert read_instances(file("p,due\n" + "4,5\n" * MAX_JOBS))[0].instance.n == MAX_JOBS
+    assert load(file("p,due\n" + "4,5\n" * MAX_JOBS))[0].instance.n == MAX_JOBS
 
 
 def test_short_rows_under_a_wide_header_count_in_full(file):
     names = ",".join(f"c{column}" for column in range(900))
     with pytest.raises(InputError, match="4,000,000 cells"):
-        read_instances(file(f"p,due,{names}\n" + "4,5\n" * 5000))
+        load(file(f"p,due,{names}\n" + "4,5\n" * 5000))
     with pytest.raises(InputError, match="4,000,000 cells"):
         read_claims(file(f"instance,{names}\n" + "sch10-k1-h0.2,5\n" * 5000))
 
@@ -94,7 +94,7 @@ def test_short_rows_under_a_wide_header_count_in_full(file):
 def test_a_workbook_with_too_many_cells(samples, monkeypatch):
     monkeypatch.setattr(limits, "MAX_VALUES", 20)
     with pytest.raises(InputError, match="more than 20 cells"):
-        read_instances(samples / "planner.xlsx")
+        load(samples / "planner.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,9 @@ class Block:
     lines: list[int] | None = None  # of a sideways table: the file's row for each field
     literal: bool = False  # from JSON, where every row is a job and a label keeps its type
 
+    def name(self, column: int) -> str:
+        return self.header[column] if self.header and column < len(self.header) else ""
+
     def note(self, row: Row, is_title: bool = False) -> None:
         self.notes.append(Note(" ".join(row.filled[:60]), self.table.where(row), is_title))
 

@@ -146,9 +146,7 @@ def _drop_unusable_due_dates(block: Block, roles: dict[str, int]) -> None:
     if "due" in roles:
         cells = [row.at(roles["due"]) for row in block.rows if not row.comment]
         # A deadline that was never calculated may be a hard one.
-        is_unknown = (
-            any(map(is_lost, cells)) and meaning(Row(0, block.header or []).at(roles["due"])).may_be_hard
-        )
+        is_unknown = any(map(is_lost, cells)) and meaning(block.name(roles["due"])).may_be_hard
         if not (any(map(is_number, cells[1:] or cells)) or is_unknown):
             del roles["due"]
             dropped += [Setting("due", cell, "") for cell in cells if cell]
@@ -184,7 +182,7 @@ def _check_bare_ends(block: Block, rows: list[Row], jobs: Jobs) -> None:
     first, count = rows[0].cells, str(len(rows) - 1)
     if block.literal or count not in first or any(setting.role == "n" for setting in block.settings):
         return
-    if len(rows) > 3 and first in ([count], [count, *first[1:2]], ["1", count]):
+    if len(rows) > 3 and first in ([count, *first[1:2]], ["1", count]):
         raise InputError(
             f"{block.where(rows[0])}: {quote(' '.join(first))} may be a job, or the number of jobs. If it "
             f"is no job, remove it; if it is one, put a line with {len(rows)} above it."
@@ -246,13 +244,12 @@ def _apply(setting: Setting, jobs: Jobs, notation: Notation) -> None:
 
 def _common_unit(block: Block, numeric: dict[str, int]) -> str | None:
     """Days may be calendar or working days, so units that differ are refused rather than converted."""
-    header = block.header or []
-    names = {role: meaning(header[column]) for role, column in numeric.items() if column < len(header)}
+    names = {role: meaning(block.name(column)) for role, column in numeric.items()}
     units = {name.unit: role for role, name in names.items() if name.unit}
     units |= {
         setting.unit: setting.role for setting in block.settings if setting.unit and setting.role in DATA
     }
-    if units and "due" in names and header[numeric["due"]].endswith(("(d)", "[d]")):
+    if units and "due" in names and block.name(numeric["due"]).endswith(("(d)", "[d]")):
         units.setdefault("days", "due")  # beside other units, this is not just the due date's symbol
     if len(units) > 1:
         (one, first), (other, second) = list(units.items())[:2]
@@ -272,7 +269,7 @@ def _common_unit(block: Block, numeric: dict[str, int]) -> str | None:
 def _how(block: Block, roles: dict[str, int], options: Options) -> str:
     parts = []
     for role, column in sorted(roles.items(), key=lambda item: item[1]):
-        cell = block.header[column] if block.header and column < len(block.header) else role
+        cell = block.name(column)
         parts.append(role if cell.lower() in (role, "", SKIP) else f"{role} = {quote(cell, 30)}")
     shared = [
         x

@@ -25,7 +25,9 @@ def find_block(table: Table, options: Options) -> Block:
     if across[0] and (_spelt_out(fields), across) > (_spelt_out(header), down):
         return _sideways(table, options, named=True)
     if header:
-        return _under_header(table, header, position)
+        block = Block(table, header, table.rows[position:])
+        _read_titles(block, table.rows[: position - 1], len([cell for cell in header if cell]))
+        return block
     if len(table.rows) <= HEAD_ROWS and _is_bare_sideways(table, options):
         return _sideways(table, options, named=False)
     return _bare(table, options)
@@ -95,12 +97,6 @@ def _two_row_header(top: list[str], bottom: list[str]) -> list[str] | None:
 
 def _is_job(cell: str) -> bool:
     return meaning(cell).role == "job" and meaning(cell).sure
-
-
-def _under_header(table: Table, header: list[str], start: int) -> Block:
-    block = Block(table, header, table.rows[start:])
-    _read_titles(block, table.rows[: start - 1], len([cell for cell in header if cell]))
-    return block
 
 
 def _read_titles(block: Block, rows: list[Row], width: int) -> None:

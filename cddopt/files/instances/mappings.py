@@ -9,9 +9,9 @@ from typing import Any
 
 from ...errors import InputError, quote
 from ...instance import MAX_JOBS
-from ..tables.headers import UNSUPPORTED, WINDOWS, meaning
+from ..tables.headers import AS_WEIGHT, UNSUPPORTED, WINDOWS, meaning
 from ..tables.limits import MAX_FIELDS, MAX_PROBLEMS, MAX_VALUES, check_count
-from ..tables.numerals import is_whole, range_ends
+from ..tables.numerals import counts_up, is_whole, range_ends
 from ..tables.table import Numeral, Row, Table, as_cell
 from .block import Block, Note, Setting
 from .jobs import Jobs, read_jobs
@@ -87,7 +87,7 @@ def _problem(
     )
     for key, value in _without_pairs(item, origin, options).items():
         role = options.meaning(key).role
-        role = {"earliness": "alpha", "tardiness": "beta"}.get(role or "", role)
+        role = AS_WEIGHT.get(role or "", role)
         if isinstance(value, Set):
             raise InputError(f"{origin}: {quote(key)} must be a list in job order, not a set.")
         if not _is_collection(value):
@@ -130,11 +130,11 @@ def _problem(
             raise InputError(f"{origin}: {quote(key)} has data that may change the problem. Remove it.")
         elif not (key == "index" and "data" in item):
             columns[key] = listed
-        elif list(map(as_cell, listed)) != list(map(str, range(len(listed)))):
+        elif not counts_up(list(map(as_cell, listed)), (0,)):
             ignored.append(quote(key) + shown(map(as_cell, listed)))
     label = next((key for key in columns if options.meaning(key).role == "job"), None)
     is_wanted = "job" in options.in_order and len(options.in_order) > len(columns)
-    if keys and not label and (is_wanted or list(map(str, keys)) != list(map(str, range(len(keys))))):
+    if keys and not label and (is_wanted or not counts_up(list(map(str, keys)), (0,))):
         label, columns["label"] = "label", keys
     if label and options.in_order and (label == "label" or any(key[:1] == "\0" for key in columns)):
         # The keys have no place among the columns, so --columns may put them anywhere or leave them out.
@@ -144,10 +144,8 @@ def _problem(
         order = [key for key in columns if key != label]
         order.insert(listed.index("job") if "job" in listed else 0, label)
         columns, options = {key: columns[key] for key in order}, replace(options, in_order=tuple(listed))
-    for key in [key for key in columns if beside and options.meaning(key).role == "job"]:
-        columns[key] = [
-            Numeral(x) if type(x) is str and is_whole(x) and key == "label" else x for x in columns[key]
-        ]
+    if beside and "label" in columns and options.meaning("label").role == "job":
+        columns["label"] = [Numeral(x) if type(x) is str and is_whole(x) else x for x in columns["label"]]
     _fill(block, _without_pairs(columns, origin, options))
     if ignored:
         block.notices.append(f"{origin}: ignored {', '.join(ignored[:10])}.")
@@ -213,10 +211,9 @@ def _record_columns(records: list[Any], origin: str, names: Any) -> dict[str, li
         raise InputError(f"{origin}: the jobs must all be objects, or lists of one length.")
     if names is None and all(type(cell) is str and not cell.isdigit() for cell in records[0]):
         names, records = records[0], records[1:]
-    if not isinstance(names, list | tuple) or len(set(map(as_cell, names))) != len(
-        records[0] if records else ()
-    ):
-        names = [f"\0{column}" for column in range(len(records[0] if records else ()))]
+    width = len(records[0]) if records else 0
+    if not isinstance(names, list | tuple) or len(set(map(as_cell, names))) != width:
+        names = [f"\0{column}" for column in range(width)]
     return {as_cell(name): [record[column] for record in records] for column, name in enumerate(names)}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.decimals import Exact, exact, plain
 from ...errors import InputError, quote
-from ..tables.headers import UNSUPPORTED, WINDOWS, Name, meaning, words_of
+from ..tables.headers import AS_WEIGHT, UNSUPPORTED, WINDOWS, Name, meaning, words_of
 from ..tables.numerals import could_be_thousands, decimal_mark
 
 SKIP = "-"
@@ -128,7 +128,7 @@ def _role(word: str) -> str:
     role = meaning(word).role
     if role in UNSUPPORTED and role not in WINDOWS.values():
         raise InputError(f"--columns names {quote(word)}, but {unsupported(role)}")
-    role = {"earliness": "alpha", "tardiness": "beta"}.get(role or "", role)
+    role = AS_WEIGHT.get(role or "", role)
     if role not in ROLES:
         raise InputError(
             f"--columns does not know {quote(word)}. "

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...core.decimals import Exact
 from ...errors import InputError
 from ...instance import Instance
 from ..tables.escaping import as_text
@@ -99,9 +98,9 @@ def _read_wt(table: Table, rows: list[Row], stem: str, listed: tuple[str, ...]) 
         return None  # a table like any other
     by_name = n is not None
     n = n or len(numbers) // (3 * _WT_PROBLEMS)
-    if not by_name and not (n >= 10 and _has_wt_ranges(numbers, n)):
-        return None
-    if len(widths) == 1 and 1 < max(widths) < min(7, n) and not _has_wt_ranges(numbers, n):
+    is_usual = _has_wt_ranges(numbers, n)
+    is_narrow = len(widths) == 1 and 1 < max(widths) < min(7, n)
+    if (not by_name and not (n >= 10 and is_usual)) or (is_narrow and not is_usual):
         return None
     if len(numbers) % (3 * n):
         raise InputError(
@@ -109,14 +108,12 @@ def _read_wt(table: Table, rows: list[Row], stem: str, listed: tuple[str, ...]) 
             f"{3 * n} for each problem. It may be cut off; if it is another kind of file, rename it."
         )
     check_count(table.origin, len(numbers) // (3 * n), MAX_PROBLEMS, "problems")
-    if not _has_wt_ranges(numbers, n):
+    if not is_usual:
         _check_order(numbers, n, table.origin, is_listed=bool(listed))
     how = f"OR-Library wt format, runs of {', '.join(order)}"
     problems = []
     for start in range(0, len(numbers), 3 * n):
-        runs: list[list[Exact]] = [
-            list(numbers[start + part * n : start + (part + 1) * n]) for part in range(3)
-        ]
+        runs = [numbers[start + part * n : start + (part + 1) * n] for part in range(3)]
         problems.append(Jobs(table.origin, how, dict(zip(order, runs, strict=True)), numbered=True))
     return problems
 

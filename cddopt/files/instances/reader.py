@@ -1,7 +1,6 @@
 """Reading instances from any source, and saying how they were read."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ...core.decimals import Exact, plain
 from ...core.features import window_features
@@ -9,14 +8,14 @@ from ...errors import InputError, JobError, printable, quote
 from ...instance import Instance, due_date_from_factor
 from ..tables.headers import meaning
 from ..tables.numerals import is_whole, without_noise
-from ..tables.source import Document, find_in, open_source
+from ..tables.source import Document, find_in
 from ..tables.table import Table
 from .declarations import declared_problems
 from .entries import entries_of
 from .jobs import Jobs, read_jobs
 from .layout import find_block
 from .mappings import json_problems
-from .options import Options, checked_options, unsupported
+from .options import Options, unsupported
 from .orlib import read_orlib
 from .sections import has_commented_problems, plain_tables
 from .skipped import shown
@@ -29,12 +28,6 @@ class Loaded:
     instance: Instance
     summary: str | None
     notices: tuple[str, ...] = ()
-
-
-def read_instances(source: Any, **options: Any) -> list[Loaded]:
-    """Read a path, "-" for standard input, a dict or a data frame. `cddopt.read` describes the options."""
-    checked = checked_options(**options)
-    return instances_in(open_source(source, checked.sheet), checked)
 
 
 def instances_in(document: Document, options: Options) -> list[Loaded]:

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 
 from ...errors import InputError, quote
-from ..tables.headers import UNSUPPORTED, WINDOWS, Name, meaning, truth
+from ..tables.headers import AS_WEIGHT, UNSUPPORTED, WINDOWS, Name, meaning, truth
 from ..tables.limits import MAX_FIELDS, MAX_VALUES, check_count
-from ..tables.numerals import is_date_or_clock, is_lost, is_number, is_whole, range_ends
+from ..tables.numerals import counts_up, is_date_or_clock, is_lost, is_number, is_whole, range_ends
 from ..tables.table import NoTableError
 from .block import Block
 from .constraints import refers_to_a_job
@@ -63,7 +63,7 @@ def _listing(block: Block) -> str:
 
 
 def _title(block: Block, column: int) -> str:
-    name = block.header[column] if block.header and column < len(block.header) else ""
+    name = block.name(column)
     if block.literal and name:
         return quote(name)
     if block.lines:
@@ -86,7 +86,7 @@ def _as_listed(block: Block, listed: tuple[str, ...]) -> dict[str, int]:
         is_vague = known.role in WINDOWS.values() or known.may_be_hard
         if is_vague and (role in OPTIONAL or (role == "due" and known.role == "due windows")):
             continue
-        elif known.sure and known.role in (*DATA, *UNSUPPORTED) and role not in (SKIP, known.role):
+        if known.sure and known.role in (*DATA, *UNSUPPORTED) and role not in (SKIP, known.role):
             raise InputError(
                 f"--columns calls {_title(block, column)} of {origin} {role}, which contradicts its header. "
                 "--columns lists the columns in the file's order."
@@ -98,11 +98,7 @@ def _as_listed(block: Block, listed: tuple[str, ...]) -> dict[str, int]:
 def _name_ignored(block: Block, columns: list[int]) -> None:
     for column in columns[:10]:
         cells = [row.at(column) for row in block.rows]
-        kind = (
-            meaning(block.header[column]).constraint
-            if column < len(block.header or ()) and block.header
-            else None
-        )
+        kind = meaning(block.name(column)).constraint
         effect = f", so {kind} play no part" if kind and not is_harmless(kind, cells) else ""
         if any(cells):
             block.notices.append(
@@ -152,7 +148,7 @@ def _by_header(block: Block, header: list[str], options: Options) -> dict[str, i
     unknown = {
         column: cells
         for column, (name, cells) in enumerate(zip(names, columns, strict=True))
-        if column not in roles.values() and name.role in (None, "earliness", "tardiness")
+        if column not in roles.values() and name.role in (None, *AS_WEIGHT)
     }
     labels = columns[roles["job"]] if "job" in roles else []
     for column, (name, cells) in enumerate(zip(names, columns, strict=True)):
@@ -211,15 +207,13 @@ def _settled(name: Name, cells: list[str], names: list[Name], columns: list[list
         return Name()
     if name.role == "n" and len(set(cells)) == len(cells):
         return Name("job")
-    if name.role in ("earliness", "tardiness"):
-        pair = [
-            x for other, x in zip(names, columns, strict=True) if other.role in ("earliness", "tardiness")
-        ]
+    if name.role in AS_WEIGHT:
+        pair = [x for other, x in zip(names, columns, strict=True) if other.role in AS_WEIGHT]
         # No job of a worked schedule is both early and late.
         if len(pair) == 2 and any(
             all(cell.strip("0.,-") for cell in both) for both in zip(*pair, strict=True)
         ):
-            return name._replace(role="alpha" if name.role == "earliness" else "beta")
+            return name._replace(role=AS_WEIGHT[name.role])
     return name
 
 
@@ -238,8 +232,7 @@ def _is_row_count(cell: str, name: Name, cells: list[str]) -> bool:
         return set(cells) == {str(len(cells))}
     if cell and not cell.startswith("Unnamed: ") and name.role not in ("job", "position"):
         return False
-    numbers = [cell for cell in cells if cell]
-    return any(numbers == [str(first + row) for row in range(len(numbers))] for first in (0, 1))
+    return counts_up([cell for cell in cells if cell])
 
 
 def is_harmless(what: str | None, cells: list[str]) -> bool:

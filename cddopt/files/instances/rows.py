@@ -72,16 +72,12 @@ def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Ro
             note = note or row
         elif note:
             raise InputError(
-                f"{block.where(note)}: {_shown(note)} is not a job, but numbers follow it. "
-                "Complete the row, remove it, or start it with # to make it a comment."
+                f"{block.where(note)}: {quote(' '.join(note.filled[:20]))} is not a job, but numbers follow "
+                "it. Complete the row, remove it, or start it with # to make it a comment."
             )
         else:
             jobs.append(row)
     return jobs
-
-
-def _shown(row: Row) -> str:
-    return quote(" ".join(row.filled[:20]))
 
 
 def _settings_below(block: Block, row: Row, label: int | None) -> list[Setting]:

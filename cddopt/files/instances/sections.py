@@ -8,7 +8,7 @@ from ...errors import InputError, quote
 from ..tables.delimited import COMMENT, uncommented
 from ..tables.headers import WINDOWS, meaning
 from ..tables.limits import MAX_FIELDS, MAX_NOTES, MAX_PROBLEMS, check_count
-from ..tables.numerals import is_number
+from ..tables.numerals import counts_up, is_number
 from ..tables.table import Row, Table, tidy
 from .constraints import names_an_answer, topic
 from .options import DATA, Options, unsupported
@@ -140,9 +140,9 @@ def _values(section: _Section, table: Table) -> list[str]:
     if table.separator == " ":
         lines = [[word for cell in line for word in cell.replace(", ", " ").split()] for line in lines]
     lines = [tidy(x.strip("[](){},;") if not is_number(x) else x for x in line) for line in lines]
-    if len(lines) > 1 and {len(line) for line in lines} == {2} and _counts_up([line[0] for line in lines]):
+    if len(lines) > 1 and {len(line) for line in lines} == {2} and counts_up([line[0] for line in lines]):
         return [line[1] for line in lines]
-    if len(lines) == 2 and len(lines[0]) == len(lines[1]) > 1 and _counts_up(lines[0]):
+    if len(lines) == 2 and len(lines[0]) == len(lines[1]) > 1 and counts_up(lines[0]):
         return lines[1]
     if len(lines) > 1 and 1 < max(map(len, lines)) < 5:  # too narrow for a list that was wrapped
         raise InputError(
@@ -150,7 +150,3 @@ def _values(section: _Section, table: Table) -> list[str]:
             "each job. Put them in one row or in one column."
         )
     return [cell for line in lines for cell in line if cell]
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return any(cells == [str(first + x) for x in range(len(cells))] for first in (0, 1))

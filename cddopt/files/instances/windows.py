@@ -34,7 +34,7 @@ def settle_deadlines(block: Block, rows: list[Row], roles: dict[str, int], optio
 
     if (column := roles.get("due", roles.get("window"))) is not None:
         cells = {row.at(column) for row in rows}
-        title = "" if options.in_order else (block.header or [])[column]
+        title = "" if options.in_order else block.name(column)
         advice = f"--columns {quote(f'deadline={title}')} or --columns {quote(f'due={title}')}"
         if not (options.may_be_hard if options.in_order else options.meaning(title).may_be_hard):
             stated |= cells

@@ -3,10 +3,12 @@
 import codecs
 import json
 import re
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from ...errors import InputError, quote
-from .limits import MAX_NESTING, MAX_ROWS, MAX_VALUES, check_count
+from .limits import MAX_NESTING, MAX_VALUES, check_count
 from .table import Numeral
 
 _BYTE_ORDER_MARKS = (
@@ -26,7 +28,7 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head)", re.I)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
 _PREAMBLE = re.compile(r"(?:\s*+(?:```|//|# )[^\n]*+)*+\s*")  # comments, or the fence of a pasted block
-_SPACE = re.compile(r"\s*")
+_VISIBLE = re.compile(r"\S")
 
 
 def decode(data: bytes, origin: str) -> tuple[str, list[str]]:
@@ -66,9 +68,12 @@ def _wide_encoding(data: bytes) -> str | None:
     return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)
 
 
-def check_text_size(text: str, origin: str) -> None:
-    check_count(origin, text.count("\n"), MAX_ROWS, "rows")
-    check_count(origin, max(map(text.count, ",;\t|&")), MAX_VALUES, "cells")
+def without_repeats(origin: str, pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) is not value and found[key] != value:
+            raise InputError(f"{origin}: the key {quote(key)} is given twice, with different values.")
+    return found
 
 
 def json_start(text: str) -> int:
@@ -83,25 +88,17 @@ def parse_json(text: str, origin: str) -> list[Any] | None:
     if not text.startswith(("[", "{"), start):
         return None
     _check_json_size(text, origin)
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, value in pairs:
-            if found.setdefault(key, value) is not value and found[key] != value:
-                raise InputError(f"{origin}: the key {quote(key)} is given twice, with different values.")
-        return found
-
+    hook = partial(without_repeats, origin)
     decoder = json.JSONDecoder(
-        parse_int=Numeral, parse_float=Numeral, parse_constant=str, object_pairs_hook=without_repeats
+        parse_int=Numeral, parse_float=Numeral, parse_constant=str, object_pairs_hook=hook
     )
     values, position = [], start
     try:
-        while position < len(text):
-            if text[position] not in "[{":
-                raise json.JSONDecodeError("Extra data", text, position)
-            value, position = decoder.raw_decode(text, position)
+        while first := _VISIBLE.search(text, position):
+            if first[0] not in "[{":
+                raise json.JSONDecodeError("Extra data", text, first.start())
+            value, position = decoder.raw_decode(text, first.start())
             values.append(value)
-            position = _skip_space(text, position)
     except json.JSONDecodeError as error:
         if not re.match(r"""[\[\s]*\{\s*(["'/#]|\w+\s*:|$)""", text[start : start + 1000]):
             return None  # such as "[A, B, C]", "{2, 1, 3}" or a title in brackets
@@ -111,11 +108,6 @@ def parse_json(text: str, origin: str) -> list[Any] | None:
             f"{origin}, line {error.lineno}, column {error.colno}: this is not valid JSON ({cause})."
         ) from None
     return values
-
-
-def _skip_space(text: str, position: int) -> int:
-    space = _SPACE.match(text, position)
-    return space.end() if space else position
 
 
 def _check_json_size(text: str, origin: str) -> None:

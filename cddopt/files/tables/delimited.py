@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from .decoding import check_text_size
 from .escaping import unguarded
 from .headers import meaning
-from .limits import HEAD_CELLS, HEAD_ROWS, MAX_LINE, MAX_VALUES, check_count
+from .limits import HEAD_CELLS, HEAD_ROWS, MAX_LINE, MAX_ROWS, MAX_VALUES, check_count
 from .numerals import is_number
 from .table import Row, Table, tidy
 
@@ -34,7 +33,8 @@ def text_tables(text: str, origin: str, fault_in: Callable[[Table], str] | None 
 
     Cutting a long text is slow. If `fault_in` finds one that the rest cannot cure, only an excerpt is given.
     """
-    check_text_size(text, origin)
+    check_count(origin, text.count("\n"), MAX_ROWS, "rows")
+    check_count(origin, max(map(text.count, SEPARATORS)), MAX_VALUES, "cells")
     lines = text.split("\n")
     if "\u2502" in text or "\u2503" in text:
         lines = [re.sub("[\u2502\u2503]", "|", x) if x[:1] in "\u2502\u2503" else x for x in lines]

@@ -59,6 +59,7 @@ _LIKELY = {
     "job": f"{_JOB}s?(id|no|nr|num(ber|mer)?|name|code)?|ids?|no|nr|num(ber)?|names?|index|idx|i|j",
     "instance": "k",
 }
+AS_WEIGHT = {"earliness": "alpha", "tardiness": "beta"}
 WINDOWS = {
     "release": "release dates",
     "deadline": "hard deadlines",
@@ -195,7 +196,7 @@ def _role_of_name_and_symbol(words: list[str], notes: list[str]) -> tuple[str | 
     """Read "Processing time p_j", whose two parts must agree, and "Zeitbedarf (p)"."""
     for cut in range(1, min(len(words), 6)):
         first, second = _role(words[:cut]), _role(words[cut:])
-        if first[0] and {"earliness": "alpha", "tardiness": "beta"}.get(first[0], first[0]) == second[0]:
+        if first[0] and AS_WEIGHT.get(first[0], first[0]) == second[0]:
             return second[0], first[1] or second[1]
     for note in notes:
         role, sure = _role(words_of(note))

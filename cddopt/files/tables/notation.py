@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ...errors import InputError, quote
+from .decoding import without_repeats
 from .headers import meaning
 from .tokens import AMPL, Token, tokens_of
 
@@ -267,13 +267,12 @@ class _Scanner:
             is_matrix = any(token.kind in ";|" for token in group.value)
             rows = self._rows(group.value, ";|" if is_matrix else "\n")
             return _one_value(rows, by_line=not is_matrix)
-        found: dict[str, Any] = {}
-        for entry in self._entries([token for token in group.value if token.kind != "\n"], nested=True):
-            key = entry.name if entry.sign else "data" if isinstance(entry.value, list | dict) else "job"
-            if found.setdefault(key, entry.value) != entry.value:
-                raise InputError(
-                    f"{self.origin}: the key {quote(key)} is given twice, with different values."
-                )
+        entries = self._entries([token for token in group.value if token.kind != "\n"], nested=True)
+        pairs = (
+            (x.name if x.sign else "data" if isinstance(x.value, list | dict) else "job", x.value)
+            for x in entries
+        )
+        found = without_repeats(self.origin, pairs)
         found.pop("dtype", None)
         return found["data"] if list(found) == ["data"] and group.kind == "(" else found
 

@@ -61,6 +61,10 @@ def is_number(cell: str) -> bool:
     return is_whole(cell) or type(cell) is Numeral or (not cell[:1].isalpha() and bool(_marks(cell)))
 
 
+def counts_up(cells: list[str], firsts: tuple[int, ...] = (0, 1)) -> bool:
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in firsts)
+
+
 def range_ends(text: str) -> tuple[str, str] | None:
     """Return the two numbers of a text such as "30 - 44", "30 to 44" or "[30, 44]"."""
     match = _RANGE.fullmatch(text.translate(_PLAIN_FORMS)) if len(text) <= 100 else None

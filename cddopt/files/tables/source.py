@@ -89,17 +89,15 @@ def _refuse_sheet(origin: str, sheet: object) -> None:
 
 
 def _contents(path: Path, origin: str) -> bytes:
+    if os.path.isdir(path):  # noqa: PTH112 (unlike Path's, it never raises)
+        raise InputError(f"{origin} is a folder. Give a file.")
     try:
-        if path.is_dir():
-            raise InputError(f"{origin} is a folder. Give a file.")
         with path.open("rb") as file:
             return _up_to_the_limit(file)
     except FileNotFoundError:
         raise InputError(f"There is no file {origin}.") from None
     except OSError as error:
         raise InputError(f"Cannot read {origin}: {(error.strerror or str(error)).lower()}.") from None
-    except InputError:
-        raise
     except ValueError:
         raise InputError(f"{quote(origin)} cannot be the name of a file.") from None
 

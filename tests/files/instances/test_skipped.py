@@ -8,7 +8,7 @@ import pytest
 from files.instances.notations import LABELLED, NAMED, TUPLES
 
 from cddopt import InputError
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 TABLE = "job,p,due,w\nA,4,5,3\nB,7,9,6\nC,3,8,2\n"
@@ -47,7 +47,7 @@ CASES += [((SAMPLES / name).read_bytes().decode("latin-1"), options) for name, o
 
 def outcome(path, options):
     try:
-        return [(x.instance.to_dict(), x.notices) for x in read_instances(path, **options)]
+        return [(x.instance.to_dict(), x.notices) for x in load(path, **options)]
     except InputError as error:
         return str(error)
 

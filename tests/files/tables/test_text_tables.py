@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from cddopt import InputError, Instance
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 
 THREE = Instance([4, 7, 3], 12, [2, 1, 4], [3, 6, 2])
 DECIMAL = Instance([4.5, 7, 3], 1200, [2, 1, 4], [3, 6, 0.25])
@@ -16,7 +16,7 @@ BARE = {"columns": "p,alpha,beta", "due_date": "12"}
 
 
 def one(path, **options):
-    (loaded,) = read_instances(path, **options)
+    (loaded,) = load(path, **options)
     return loaded
 
 
@@ -240,7 +240,7 @@ def test_decimal_settles_a_number_with_two_readings(file, mark, due):
 )
 def test_refusals_name_the_cause(file, text, options, cause):
     with pytest.raises(InputError, match=cause) as caught:
-        read_instances(file(text), **options)
+        load(file(text), **options)
     assert "\n" not in str(caught.value)
 
 
@@ -273,7 +273,7 @@ def test_summary_says_how_the_file_was_read(file):
 
 def test_an_instance_column_separates_problems(file):
     path = file("instance,job,p,due\n1,A,4,5\n1,B,7,9\n2,A,3,1\n", "set.csv")
-    assert [(x.instance.name, x.instance.n) for x in read_instances(path)] == [("set-k1", 2), ("set-k2", 1)]
+    assert [(x.instance.name, x.instance.n) for x in load(path)] == [("set-k1", 2), ("set-k2", 1)]
     assert one(path, k="2").instance.p.tolist() == [3]
 
 

@@ -10,7 +10,7 @@ from odf import opendocument, table, text
 
 from cddopt import InputError, Instance
 from cddopt.files.claims.reader import read_claims
-from cddopt.files.instances.reader import read_instances
+from cddopt.files.instances.loading import load
 from cddopt.files.schedules.reader import read_schedule
 
 JOBS = Instance([1.125, 7, 0.3], 12, [2, 1, 4], [3, 6, 2])
@@ -69,36 +69,36 @@ def ods(path, sheets):
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])
 def test_each_format_is_known_by_its_content(tmp_path, write):
-    (loaded,) = read_instances(write(tmp_path / "jobs.csv", {"Notes": [["Read me"]], "Plan": ROWS}))
+    (loaded,) = load(write(tmp_path / "jobs.csv", {"Notes": [["Read me"]], "Plan": ROWS}))
     assert (loaded.instance, loaded.instance.labels) == (JOBS, (1, 2, 3))
     assert 'sheet "Plan"' in loaded.summary
     assert 'not read: "Notes"' in loaded.notices[0]
 
 
 def test_text_that_is_called_xls(file):
-    assert read_instances(file("p\tdue\n4\t5\n", "jobs.xls"))[0].instance.n == 1
+    assert load(file("p\tdue\n4\t5\n", "jobs.xls"))[0].instance.n == 1
 
 
 def test_several_tables_need_a_sheet(tmp_path):
     path = xlsx(tmp_path / "two.xlsx", {"May": ROWS, "June": ROWS[:-1]})
     with pytest.raises(InputError, match=r'"May", "June".*--sheet'):
-        read_instances(path)
-    assert [read_instances(path, sheet=sheet)[0].instance.n for sheet in ("june", "1")] == [2, 3]
+        load(path)
+    assert [load(path, sheet=sheet)[0].instance.n for sheet in ("june", "1")] == [2, 3]
     with pytest.raises(InputError, match='no sheet "July"'):
-        read_instances(path, sheet="July")
+        load(path, sheet="July")
 
 
 def test_a_faulty_sheet_is_not_passed_over_for_a_good_one(tmp_path):
     path = xlsx(tmp_path / "two.xlsx", {"New": [["p", "due", "release"], [4, 5, 2]], "Old": ROWS})
     with pytest.raises(InputError, match="--sheet"):
-        read_instances(path)
+        load(path)
 
 
 def test_a_sheet_of_setup_times_is_refused_unless_another_is_chosen(tmp_path):
     path = xlsx(tmp_path / "two.xlsx", {"Jobs": ROWS, "Setup times": [[0, 1, 2], [1, 0, 2], [2, 1, 0]]})
     with pytest.raises(InputError, match="setup times are not supported"):
-        read_instances(path)
-    assert read_instances(path, sheet="Jobs")[0].instance == JOBS
+        load(path)
+    assert load(path, sheet="Jobs")[0].instance == JOBS
 
 
 def test_hidden_sheets_and_merged_due_dates(tmp_path):
@@ -106,12 +106,12 @@ def test_hidden_sheets_and_merged_due_dates(tmp_path):
         book["Old"].sheet_state = "hidden"
         book["Plan"].merge_cells("F4:F6")
 
-    assert read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": ROWS, "Old": ROWS}, change))[0].instance == JOBS
+    assert load(xlsx(tmp_path / "a.xlsx", {"Plan": ROWS, "Old": ROWS}, change))[0].instance == JOBS
 
 
 def test_csv_that_was_opened_into_one_column(tmp_path):
     path = xlsx(tmp_path / "a.xlsx", {"Sheet": [["p;due"], ["4,5;5"], ["7;9"]]})
-    assert read_instances(path)[0].instance.p.tolist() == [4.5, 7]
+    assert load(path)[0].instance.p.tolist() == [4.5, 7]
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_csv_that_was_opened_into_one_column(tmp_path):
 )
 def test_cells_that_are_no_numbers(tmp_path, value, cause):
     with pytest.raises(InputError, match=f"row 2: .*{cause}"):
-        read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": [["p", "due", "w"], [4, value, 1]]}))
+        load(xlsx(tmp_path / "a.xlsx", {"Plan": [["p", "due", "w"], [4, value, 1]]}))
 
 
 def test_schedules_and_claims(tmp_path):
@@ -141,11 +141,11 @@ def test_damaged_workbooks(tmp_path, file):
     for write in (xlsx, xls):
         data = write(tmp_path / "whole", {"Plan": ROWS}).read_bytes()
         with pytest.raises(InputError, match="damaged"):
-            read_instances(file(data[: len(data) // 4]))
+            load(file(data[: len(data) // 4]))
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("jobs.csv", "p,due\n4,5\n")
     with pytest.raises(InputError, match="not a workbook"):
-        read_instances(tmp_path / "a.zip")
+        load(tmp_path / "a.zip")
 
 
 def test_a_far_stray_cell_is_refused_and_takes_no_memory(tmp_path):
@@ -153,7 +153,7 @@ def test_a_far_stray_cell_is_refused_and_takes_no_memory(tmp_path):
         book["Plan"]["XFD1048576"] = 1
 
     with pytest.raises(InputError, match="the limit"):
-        read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": ROWS}, change))
+        load(xlsx(tmp_path / "a.xlsx", {"Plan": ROWS}, change))
 
 
 PLAIN = [["p", "due", "w"], [4, 6, 3], [7, 6, 1]]
@@ -171,12 +171,12 @@ PLAIN = [["p", "due", "w"], [4, 6, 3], [7, 6, 1]]
 )
 def test_a_job_without_values_does_not_vanish(tmp_path, rows, cause):
     with pytest.raises(InputError, match=cause):
-        read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))
+        load(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))
 
 
 def test_formulas_that_are_not_needed_do_no_harm(tmp_path):
     rows = [["=TODAY()"], [*PLAIN[0], "Slack"], [4, 6, 3, "=B3-A3"], [7, 6, 1, "#N/A"], ["=SUM(A3:A4)"]]
-    assert read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))[0].instance.p.tolist() == [4, 7]
+    assert load(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))[0].instance.p.tolist() == [4, 7]
 
 
 def test_lost_cells_give_no_false_verdict(tmp_path, caplog):
@@ -197,7 +197,7 @@ def test_a_tall_job_with_two_lines_of_notes_is_one_job(tmp_path):
             book["Plan"].merge_cells(f"{column}3:{column}4")
 
     rows = [[*PLAIN[0], "note"], PLAIN[1], [*PLAIN[2], "rush"], [None, None, None, "call first"]]
-    assert read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": rows}, change))[0].instance.n == 2
+    assert load(xlsx(tmp_path / "a.xlsx", {"Plan": rows}, change))[0].instance.n == 2
 
 
 def test_lost_rows_in_xls_and_ods(tmp_path):
@@ -213,12 +213,12 @@ def test_lost_rows_in_xls_and_ods(tmp_path):
                 sheet.row(3).set_cell_error(column, "#REF!")
         book.save(str(tmp_path / "a.xls"))
         with pytest.raises(InputError, match=f"row 4: .*{cause}"):
-            read_instances(tmp_path / "a.xls")
+            load(tmp_path / "a.xls")
     book = opendocument.load(str(ods(tmp_path / "a.ods", {"Plan": [*PLAIN, []]})))
     book.getElementsByType(table.TableCell)[-1].setAttribute("formula", "of:=[.A2]")
     book.save(str(tmp_path / "a.ods"))
     with pytest.raises(InputError, match=r"row 4: .*formula"):
-        read_instances(tmp_path / "a.ods")
+        load(tmp_path / "a.ods")
 
 
 def test_a_row_of_errors_in_xlsb(tmp_path):
@@ -245,7 +245,7 @@ def test_a_row_of_errors_in_xlsb(tmp_path):
             "xl/_rels/workbook.bin.rels", link.format("r1", f"{kind}worksheet", "worksheets/sheet1.bin")
         )
     with pytest.raises(InputError, match=r"row 2: .*has an error"):
-        read_instances(tmp_path / "a.xlsb", columns="p,due")
+        load(tmp_path / "a.xlsb", columns="p,due")
 
 
 @pytest.mark.parametrize("header", ["deadline", "hard deadline", "release", "due_from"])
@@ -253,7 +253,7 @@ def test_a_row_of_errors_in_xlsb(tmp_path):
 def test_an_uncalculated_date_is_not_an_absent_one(tmp_path, header, formula):
     rows = [[*PLAIN[0], header], [*PLAIN[1], formula], [*PLAIN[2], None]]
     with pytest.raises(InputError, match=r"row 2: .*(formula|error)"):
-        read_instances(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))
+        load(xlsx(tmp_path / "a.xlsx", {"Plan": rows}))
 
 
 @pytest.mark.parametrize("mode", [b'calcMode="manual"', b'fullCalcOnLoad="1"'])
@@ -265,13 +265,13 @@ def test_a_saved_0_is_not_believed_unless_it_was_calculated(tmp_path, mode, head
             content = re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name))
             new.writestr(name, content.replace(b'fullCalcOnLoad="1"', mode))
     with pytest.raises(InputError, match=r"row 2: .*formula"):
-        read_instances(tmp_path / "b.xlsx", **({} if header == "due" else {"due_date": 5}))
+        load(tmp_path / "b.xlsx", **({} if header == "due" else {"due_date": 5}))
 
 
 def test_an_uncalculated_deadline_is_not_dropped_for_a_given_due_date(tmp_path):
     path = xlsx(tmp_path / "a.xlsx", {"Plan": [["p", "deadline"], [4, "=A2*9"], [7, "=A3*9"]]})
     with pytest.raises(InputError, match="formula"):
-        read_instances(path, due_date=5)
+        load(path, due_date=5)
 
 
 def test_merged_cells_in_ods(tmp_path):
@@ -279,4 +279,4 @@ def test_merged_cells_in_ods(tmp_path):
     book = opendocument.load(str(ods(tmp_path / "a.ods", {"Plan": rows})))
     book.getElementsByType(table.TableCell)[5].setAttribute("numberrowsspanned", 3)
     book.save(str(tmp_path / "a.ods"))
-    assert read_instances(tmp_path / "a.ods")[0].instance.deadline.tolist() == [30] * 3
+    assert load(tmp_path / "a.ods")[0].instance.deadline.tolist() == [30] * 3
