@@ -1,8 +1,8 @@
 """Named benchmark sets, generated from seeds. A name means the same instance for ever.
 
-Each family's module has `names()`, its standard set; `build(name)`, which returns None for a name that
-is not one of its instances; and `group(name)`, the factors by which its paper groups results. Two
-families that share a recipe share a module, whose `names_like(prefix)` tells them apart.
+Each family's module has `names_like(prefix)`, the standard set that a prefix is part of; `build(name)`,
+which returns None for a name that is not one of its instances; and `group(name)`, the factors by which
+its paper groups results. Two families that share a recipe share a module.
 """
 
 import re
@@ -40,7 +40,7 @@ def expand(name: str) -> list[str]:
     family = _family(name)
     if family is None:
         return []
-    candidates = family.names_like(name) if hasattr(family, "names_like") else family.names()
+    candidates = family.names_like(name)
     # A prefix ends between two parts of a name, so sch10 does not take in sch100.
     members = [member for member in candidates if name in _MODULES or f"{member}-".startswith(f"{name}-")]
     return members or ([name] if family.build(name) is not None else [])

@@ -21,18 +21,11 @@ def _parse(name: str) -> re.Match[str] | None:
     return match if match and (match[3], match[4]) in PAIRS else None
 
 
-def _names_of_size(n: int) -> list[str]:
-    return [f"almeida{n}-s{scheme}-t{t}-r{r}" for scheme in range(1, 9) for t, r in PAIRS]
-
-
-def names() -> list[str]:
-    return [name for n in SIZES for name in _names_of_size(n)]
-
-
 def names_like(prefix: str) -> list[str]:
     """Return the standard set, for the n that `prefix` gives, whatever it is."""
     match = re.match(rf"almeida{WHOLE}", prefix)
-    return _names_of_size(int(match[1])) if match else names()
+    sizes = [int(match[1])] if match else SIZES
+    return [f"almeida{n}-s{scheme}-t{t}-r{r}" for n in sizes for scheme in range(1, 9) for t, r in PAIRS]
 
 
 def build(name: str) -> Instance | None:

@@ -30,10 +30,6 @@ def jobs(n: int, k: int) -> tuple[list[int], list[int], list[int]]:
     return draws[0::3], draws[1::3], draws[2::3]
 
 
-def names() -> list[str]:
-    return names_like("sch")
-
-
 def names_like(prefix: str) -> list[str]:
     """Return the standard set, for the n and k that `prefix` gives, whatever they are."""
     match = re.match(rf"(sch|cdw)(?:{WHOLE}(?:-k{WHOLE})?)?", prefix)

@@ -17,10 +17,6 @@ _LEVEL = r"(0\.[2468]|1\.0)"
 _NAME = re.compile(rf"(?:islam|potts){WHOLE}-t{_LEVEL}-r{_LEVEL}-k{WHOLE}")
 
 
-def names() -> list[str]:
-    return names_like("islam")
-
-
 def names_like(prefix: str) -> list[str]:
     """Return the standard set, for the n that `prefix` gives, whatever it is."""
     match = re.match(rf"(islam|potts){WHOLE}?", prefix)

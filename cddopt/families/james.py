@@ -21,7 +21,7 @@ def _processing_time(stream: Stream) -> int:
             return time
 
 
-def names() -> list[str]:
+def names_like(prefix: str) -> list[str]:
     return [f"james-{tardiness}-k{k}" for tardiness in CLASSES for k in range(1, 31)]
 
 

@@ -154,7 +154,8 @@ def execute(
         for record in journal.read(path) if path.exists() else ():
             take_note(record)
         missing = [t for key, t in wanted.items() if key not in errors or (retry_failed and errors[key])]
-        generated = {key for key, instance in _instances(missing).items() if is_benchmark(instance)}
+        instances = {trial.key[:2]: trial.instance for trial in missing}
+        generated = {key for key, instance in instances.items() if is_benchmark(instance)}
         before = len(wanted) - len(missing)
         crew.tell(stage, before, len(wanted), None)
         with journal.appending(path, held) as append, closing(crew.run(missing)) as finished:
@@ -189,10 +190,6 @@ def is_benchmark(instance: Instance) -> bool:
     except InputError:
         return False
     return twin is not None and twin == instance and twin.labels == instance.labels
-
-
-def _instances(trials: Iterable[Trial]) -> dict[tuple[str, str], Instance]:
-    return {(trial.instance.name, trial.instance.fingerprint): trial.instance for trial in trials}
 
 
 def _listed(values: Any, what: str) -> list[Any]:

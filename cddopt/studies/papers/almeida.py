@@ -10,9 +10,9 @@ from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from . import common
-from .common import OURS, PAPER, Chapter, better, lines_of, listing, side_by_side, with_total
+from .common import MOVES, OURS, PAPER, SECONDS, Chapter, better, lines_of, listing, side_by_side, with_total
 from .readings import Design, by_reading, crossed
-from .verdicts import Outcome, about_seconds, all_judged, observed, tested
+from .verdicts import Outcomes, about_seconds, all_judged, observed, tested
 
 METHODS = {"anneal1": "Anneal 1", "anneal2": "Anneal 2", "almeida-tabu": "Tabu", "composite": "Composite"}
 ANNEALERS, TABU, COMPOSITE = ["Anneal 1", "Anneal 2"], "Tabu", "Composite"
@@ -77,9 +77,9 @@ LEFT_OUT = "the schemes S2, S3, S6 and S7, and 9 of the 14 pairs of tardiness fa
 
 
 def trials(quick: bool) -> list[Trial]:
-    sample = [f"-s{scheme}-t{t}-r{r}" for scheme in (1, 4, 5, 8) for t, r in almeida.PAIRS[::3]]
-    names = [name for name in almeida.names() if not quick or name.endswith(tuple(sample))]
-    return common.seeded(common.generated(names), DESIGN.setups())
+    sample = tuple(f"-s{scheme}-t{t}-r{r}" for scheme in (1, 4, 5, 8) for t, r in almeida.PAIRS[::3])
+    instances = common.generated("almeida", lambda name: not quick or name.endswith(sample))
+    return common.seeded(instances, DESIGN.setups())
 
 
 def findings(study: Study) -> Chapter:
@@ -110,7 +110,7 @@ def findings(study: Study) -> Chapter:
     found = table(
         {PAPER: (paper, "best_found"), OURS: (runs, "best_found"), "Optima": (runs, "optimal")}, "sum"
     )
-    effort = table({"Paper (s)": (paper, "seconds"), "Ours (moves)": (runs, "moves")})
+    effort = table({SECONDS: (paper, "seconds"), MOVES: (runs, "moves")})
     lp_own = 100 * (solved.optimum / solved.lp.astype(float) - 1)
     parts: list[ReportTable | Plot] = [
         _readings_table(readings, paper),
@@ -138,17 +138,10 @@ def findings(study: Study) -> Chapter:
             "row.",
             decimals=0,
         ),
-        ReportTable(
-            "table-3",
-            "Table 3: mean effort",
-            with_mean(effort),
-            "The paper's seconds on a 386 PC, and the moves that ours price.",
-            2,
-            {"Ours (moves)": ",.0f"},
-        ),
+        common.effort_table(with_mean(effort), "a 386 PC"),
         _plot(runs),
     ]
-    claims = all_judged((dict(_outcomes(part)) for part in readings.values()), _CAVEATS)
+    claims = all_judged(map(_outcomes, readings.values()), _CAVEATS.get)
     return Chapter(parts, [*claims, *_times(runs, paper)])
 
 
@@ -175,8 +168,9 @@ def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> R
     }
     theirs = pd.concat({lp: _PRINTED, effort: _effort(paper, "seconds")})
     note = "The paper's gaps are as its text gives them. Its effort is in seconds, and ours in priced moves."
-    frame = by_reading(rows, theirs).rename_axis(columns=[None, None])
-    return ReportTable("readings", "Means under each reading", frame, note, 2, {effort: ".0f"})
+    return by_reading(
+        "Means under each reading", rows, theirs, note=note, decimals=2, formats={effort: ".0f"}
+    )
 
 
 def _plot(runs: pd.DataFrame) -> Plot:
@@ -192,7 +186,7 @@ def _plot(runs: pd.DataFrame) -> Plot:
     return Plot("gaps", "Our gaps by size", draw(panels), "The paper has no such figure.")
 
 
-def _outcomes(runs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(runs: pd.DataFrame) -> Outcomes:
     # An instance whose LP was not solved still counts, against the best of the four.
     measured = runs.assign(gap=runs.lp_gap.fillna(runs.best_gap))
     gaps = measured.pivot(index="instance", columns="label", values="gap")

@@ -1,7 +1,7 @@
 """What the experiments share."""
 
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from ..reports.plots import Line
 from ..reports.significance import LEVEL, paired_t, rank_lead, wilcoxon
 
 PAPER, OURS, TRUE = "Paper", "Ours", "True gap"
+SECONDS, MOVES = "Paper (s)", "Ours (moves)"
 
 
 class Chapter(NamedTuple):
@@ -30,8 +31,9 @@ def printed(paper: str) -> pd.DataFrame:
         return pd.read_csv(file)
 
 
-def generated(names: Iterable[str]) -> list[Instance]:
-    return [families.generate(name) for name in names]
+def generated(family: str, wanted: Callable[[str], bool]) -> list[Instance]:
+    """Return those instances of a family's standard set whose names are wanted."""
+    return [families.generate(name) for name in families.expand(family) if wanted(name)]
 
 
 def seeded(instances: Iterable[Instance], setups: Iterable[plan.Setup], runs: int = 1) -> list[plan.Trial]:
@@ -46,9 +48,10 @@ def seeded(instances: Iterable[Instance], setups: Iterable[plan.Setup], runs: in
 
 
 def grouped_runs(study: Study) -> pd.DataFrame:
-    """Return the finished runs, with a column for each factor of their family and one for the optimum."""
+    """Return the finished runs, with columns for their family's factors, the problem k and the optimum."""
     instances = study.instances
     factors = pd.DataFrame(instances.group.tolist(), index=instances.index)
+    factors["k"] = pd.to_numeric(instances.index.str.extract(r"-k(\d+)", expand=False))
     return study.finished.join(factors.assign(optimum=instances.optimum.astype(float)), on="instance")
 
 
@@ -66,6 +69,11 @@ def with_total(frame: pd.DataFrame, label: str, values: Any) -> pd.DataFrame:
     index = pd.MultiIndex.from_tuples([key], names=frame.index.names)
     last = pd.DataFrame([list(values)], index if len(key) > 1 else index.get_level_values(0), frame.columns)
     return pd.concat([frame, last])
+
+
+def effort_table(frame: pd.DataFrame, machine: str) -> ReportTable:
+    note = f"The paper's seconds on {machine}, and the moves that ours price."
+    return ReportTable("table-3", "Table 3: mean effort", frame, note, 2, {MOVES: ",.0f"})
 
 
 def lines_of(frame: pd.DataFrame) -> list[Line]:

@@ -4,33 +4,21 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...families import islam
 from ..campaigns.plan import Trial, Variant, prepare
+from ..reports.bibliography import cited
 from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from ..reports.significance import paired_t
 from . import common
-from .common import (
-    OURS,
-    PAPER,
-    TRUE,
-    Chapter,
-    better,
-    lines_of,
-    listing,
-    lower_mean,
-    side_by_side,
-    with_total,
-)
+from .common import OURS, PAPER, TRUE, Chapter, better, lines_of, listing, lower_mean, side_by_side
 from .readings import Design, by_reading, crossed
-from .verdicts import Outcome, about_seconds, agreed, all_judged, refuted_if, tested
+from .verdicts import Outcomes, about_seconds, agreed, all_judged, refuted_if, tested
 
-METHODS = {"fry": "F", "nbr": "HR", "islam-anneal": "SA", "islam-tabu": "TS"}
 RIVALS, TABU = ["F", "HR", "SA"], "TS"
 _LABELS, _UNIMPROVED = [*RIVALS, TABU], "EDD"
 DESIGN = Design(
-    {label: method for method, label in METHODS.items()},
+    {"F": "fry", "HR": "nbr", "SA": "islam-anneal", TABU: "islam-tabu"},
     crossed(
         {"F needs a gain": {}, "F swaps on ties": {"F": {"ties_by_due_date": True}}},
         {"first gain": {}, "best swap": {TABU: {"first_improvement": False}}},
@@ -41,10 +29,7 @@ _ABOUT_40 = 30  # The least improvement, in percent, that would pass for the pap
 _OUR_RIVALS = "This is against our F and HR, which seem far stronger than the paper's, on our instances."
 
 TITLE = "Islam and Eksioglu (1997): tabu search for mean tardiness"
-SOURCES = (
-    "Islam, A. and Eksioglu, M. (1997). A tabu search approach for the single machine mean tardiness "
-    "problem. Journal of the Operational Research Society 48, 751-755.",
-)
+SOURCES = cited("islam-eksioglu-1997")
 NOTES = (
     "The paper's instances are lost. These follow its recipe: 5 replicates of 16 settings for each of the 7 "
     "sizes in its tables. That makes 560, where the paper counts 480.",
@@ -64,8 +49,8 @@ LEFT_OUT = "4 of the 5 replicates"
 
 
 def trials(quick: bool) -> list[Trial]:
-    names = [name for name in islam.names() if not quick or name.endswith("-k1")]
-    return common.seeded(common.generated(names), [*DESIGN.setups(), prepare(Variant("edd", _UNIMPROVED))])
+    instances = common.generated("islam", lambda name: not quick or name.endswith("-k1"))
+    return common.seeded(instances, [*DESIGN.setups(), prepare(Variant("edd", _UNIMPROVED))])
 
 
 def _by_size(runs: pd.DataFrame, measure: str, how: str = "mean") -> pd.DataFrame:
@@ -121,7 +106,7 @@ def findings(study: Study) -> Chapter:
     alone = _alone_best(runs).groupby("n").sum()
     counts = {PAPER: paper.best_found.astype(int), OURS: alone, "Optima": _by_size(runs, "optimal", "sum")}
     found = side_by_side(counts, _LABELS, sizes)
-    tests = _t_tests(runs)
+    effort = side_by_side({common.SECONDS: paper.seconds, common.MOVES: moves}, _LABELS, sizes)
     parts: list[ReportTable | Plot] = [
         _readings_table(readings, paper),
         ReportTable("table-2", "Table 2: mean tardiness", means, note, 2),
@@ -137,25 +122,18 @@ def findings(study: Study) -> Chapter:
             "For HR at n = 35 the paper prints 36.82, where its own means give 32.82.",
             decimals=2,
         ),
-        ReportTable(
-            "table-3",
-            "Table 3: mean effort",
-            side_by_side({"Paper (s)": paper.seconds, "Ours (moves)": moves}, _LABELS, sizes),
-            "The paper's seconds on an IBM 3090, and the moves that ours price.",
-            decimals=2,
-            formats={"Ours (moves)": ",.0f"},
-        ),
+        common.effort_table(effort, "an IBM 3090"),
         ReportTable(
             "table-4",
             "Table 4: best solutions",
-            with_total(found, "Total", found.sum()),
+            common.with_total(found, "Total", found.sum()),
             "The paper's rows add up to fewer than its 16 problems, so we count the 16 settings on which a "
             "method alone has the least mean. Optima: single instances on which ours is optimal.",
         ),
         ReportTable(
             "t-tests",
             "Paired t-tests of tabu search against each rival",
-            tests,
+            _t_tests(runs),
             "The difference is the rival's mean tardiness less that of TS: positive where TS is better. "
             "The paper finds all three significant at 5%, in favour of TS.",
             formats={"p": ".2g"},
@@ -175,8 +153,8 @@ def findings(study: Study) -> Chapter:
             [(PAPER, paper.seconds, "Seconds"), (OURS, moves, "Priced moves")],
         ),
     ]
-    outcomes = [dict(_outcomes(part)) for part in readings.values()]
-    claims = all_judged(outcomes, {text: _OUR_RIVALS for text in outcomes[0] if not text.endswith("SA.")})
+    outcomes = map(_outcomes, readings.values())
+    claims = all_judged(outcomes, lambda text: None if text.endswith("SA.") else _OUR_RIVALS)
     return Chapter(parts, [*claims, *_margins(readings), *_times(moves)])
 
 
@@ -187,11 +165,9 @@ def _readings_table(readings: dict[str, pd.DataFrame], paper: pd.DataFrame) -> R
         gaps = _true_gaps(runs)
         by_size = gaps[TABU].rename("n = {}".format)
         rows[name] = pd.concat({gain: _improvement(runs).mean(), true: gaps.mean(), f"{true} of TS": by_size})
-    frame = by_reading(rows, pd.concat({gain: paper.improvement[RIVALS].mean()}))
+    theirs = pd.concat({gain: paper.improvement[RIVALS].mean()})
     note = "The first two groups of columns are means over the sizes."
-    return ReportTable(
-        "readings", "Results under each reading", frame.rename_axis(columns=[None, None]), note, 2
-    )
+    return by_reading("Results under each reading", rows, theirs, note=note, decimals=2)
 
 
 def _t_tests(runs: pd.DataFrame) -> pd.DataFrame:
@@ -216,7 +192,7 @@ def _plot(name: str, title: str, panels: list[tuple[str, pd.DataFrame, str]]) ->
     )
 
 
-def _outcomes(runs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(runs: pd.DataFrame) -> Outcomes:
     paired = runs.pivot(index=["n", "instance"], columns="label", values="tardiness")
     by_size = _by_size(runs, "tardiness")
 

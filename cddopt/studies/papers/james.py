@@ -6,27 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...families import james
 from ..campaigns.plan import Trial
+from ..reports.bibliography import cited
 from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study, costs_at
-from ..reports.plots import Line, Panel, draw
+from ..reports.plots import Panel, draw
 from ..reports.significance import LEVEL, anova
-from .common import (
-    OURS,
-    PAPER,
-    TRUE,
-    Chapter,
-    better,
-    generated,
-    grouped_runs,
-    lines_of,
-    listing,
-    lower_mean,
-    seeded,
-)
+from . import common
+from .common import OURS, PAPER, TRUE, Chapter, better, lines_of, listing, lower_mean
 from .readings import Design, by_reading
-from .verdicts import Outcome, about_seconds, agreed, all_judged, tested
+from .verdicts import Outcome, Outcomes, about_seconds, agreed, all_judged, tested
 
 REEVES, WINDOW, ET, ET_REEVES = "Reeves-CL", "Reeves-Window-CL", "E/T TS", "E/T Reeves-CL"
 SWAP, DATE_SWAP = "E/T Swap", "E/T Date Swap"
@@ -49,10 +38,7 @@ _MOMENTS = np.union1d([0, *CHECKPOINTS], np.geomspace(10, VAX_SECONDS, 60).round
 _CLOSE_PERCENT = 0.5
 
 TITLE = "James (1997): tabu searches for a common due date"
-SOURCES = (
-    "James, R. J. W. (1997). Using tabu search to solve the common due date early/tardy machine "
-    "scheduling problem. Computers & Operations Research 24, 199-208.",
-)
+SOURCES = cited("james-1997")
 NOTES = (
     "The paper's instances are lost. These follow its recipe: 30 of 250 jobs in each of two classes.",
     f"The paper gave each search {VAX_SECONDS:,} s on a VAX 6000. Here that stands for {BUDGETS[0]}n priced "
@@ -79,8 +65,8 @@ _STATED = {
 
 
 def trials(quick: bool) -> list[Trial]:
-    names = [name for name in james.names() if not quick or int(name.rpartition("k")[2]) <= 5]
-    return seeded(generated(names), DESIGN.setups(moves_per_job=_MOVES_PER_JOB))
+    instances = common.generated("james", lambda name: not quick or int(name.rpartition("k")[2]) <= 5)
+    return common.seeded(instances, DESIGN.setups(moves_per_job=_MOVES_PER_JOB))
 
 
 class Curves(NamedTuple):
@@ -102,19 +88,18 @@ def _curves(runs: pd.DataFrame, budget: int, n: int) -> Curves:
 def findings(study: Study) -> Chapter:
     readings = {
         f"{reading}; {budget:,}n moves": _curves(runs, budget, study.instances.n.iloc[0])
-        for reading, runs in DESIGN.split(grouped_runs(study)).items()
+        for reading, runs in DESIGN.split(common.grouped_runs(study)).items()
         for budget in BUDGETS
     }
     deviation, true = next(iter(readings.values()))
     overall, by_class = _anova_of_methods(deviation), _anova_of_classes(deviation, true)
-    gaps = by_reading({name: _means(curves.true)[VAX_SECONDS] for name, curves in readings.items()})
+    gaps = {name: _means(curves.true)[VAX_SECONDS] for name, curves in readings.items()}
     parts: list[ReportTable | Plot] = [
-        ReportTable(
-            "readings", "Mean true gap at the end under each reading (%)", gaps.rename_axis(columns=None)
-        ),
+        by_reading("Mean true gap at the end under each reading (%)", gaps),
         _final_table(deviation, true),
         _time_table(deviation, true),
-        *_figures(deviation, true),
+        _plot("figure-5", "Figure 5: deviation over time", _means(deviation), _means(true)),
+        _plot("figure-6", "Figure 6: progress by class", _class_means(deviation), _class_means(true)),
         ReportTable(
             "anova",
             "ANOVA of the deviations over time",
@@ -131,7 +116,7 @@ def findings(study: Study) -> Chapter:
             formats={"F": ",.1f", "p": ".2g"},
         ),
     ]
-    claims = all_judged((dict(_outcomes(*curves)) for curves in readings.values()), {})
+    claims = all_judged((_outcomes(*curves) for curves in readings.values()), lambda text: None)
     return Chapter(parts, [*claims, *_moments(_means(deviation))])
 
 
@@ -160,30 +145,21 @@ def _time_table(deviation: pd.DataFrame, true: pd.DataFrame) -> ReportTable:
     )
 
 
-def _figures(deviation: pd.DataFrame, true: pd.DataFrame) -> Iterator[Plot]:
-    def panels(lines: list[list[Line]]) -> list[Panel]:
-        titles = {"The paper's measure": "Mean deviation (%)", "Against the optimum": "Mean true gap (%)"}
-        return [
-            Panel(
-                title,
-                drawn,
-                f"Work, in the paper's seconds ({BUDGETS[0]}n moves in all)",
-                measure,
-                "log",
-                "gap",
-                steps=True,
-            )
-            for (title, measure), drawn in zip(titles.items(), lines, strict=True)
-        ]
+def _class_means(values: pd.DataFrame) -> pd.DataFrame:
+    means = values.loc[[WINDOW, DATE_SWAP]].groupby(["label", "class"]).mean()
+    return means.set_axis([", ".join(key) for key in means.index])
 
-    def by_class(values: pd.DataFrame) -> pd.DataFrame:
-        means = values.loc[[WINDOW, DATE_SWAP]].groupby(["label", "class"]).mean()
-        return means.set_axis([", ".join(key) for key in means.index])
 
-    everything = [lines_of(_means(values).T.iloc[1:]) for values in (deviation, true)]
-    yield Plot("figure-5", "Figure 5: deviation over time", draw(panels(everything)))
-    classes = [lines_of(by_class(values).T.iloc[1:]) for values in (deviation, true)]
-    yield Plot("figure-6", "Figure 6: progress by class", draw(panels(classes)))
+def _plot(name: str, title: str, deviation: pd.DataFrame, true: pd.DataFrame) -> Plot:
+    work = f"Work, in the paper's seconds ({BUDGETS[0]}n moves in all)"
+    panels = [
+        Panel(heading, lines_of(means.T.iloc[1:]), work, measure, "log", "gap", steps=True)
+        for heading, means, measure in (
+            ("The paper's measure", deviation, "Mean deviation (%)"),
+            ("Against the optimum", true, "Mean true gap (%)"),
+        )
+    ]
+    return Plot(name, title, draw(panels))
 
 
 def _anova_of_methods(deviation: pd.DataFrame) -> pd.DataFrame:
@@ -213,7 +189,7 @@ def _anova_of_classes(deviation: pd.DataFrame, true: pd.DataFrame) -> pd.DataFra
     return frame
 
 
-def _outcomes(deviation: pd.DataFrame, true: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(deviation: pd.DataFrame, true: pd.DataFrame) -> Outcomes:
     final = _means(deviation)[VAX_SECONDS]
     throughout = deviation[CHECKPOINTS].mean(axis="columns")
 

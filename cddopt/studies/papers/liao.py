@@ -8,13 +8,14 @@ import pandas as pd
 from ...families import biskup
 from ..campaigns.plan import Trial, Variant, prepare
 from ..reports import published
+from ..reports.bibliography import cited
 from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
 from . import common
 from .common import OURS, PAPER, TRUE, Chapter, better, lines_of, listing, side_by_side, with_total
 from .readings import Design, by_reading
-from .verdicts import Outcome, all_judged, judged, observed, tested
+from .verdicts import Outcome, Outcomes, all_judged, judged, observed, tested
 
 FORMAL, CHOSEN, NO_LOCAL_SEARCH, UPHILL = "VNS/TS", "as chosen", "no B/F", "uphill"
 DESIGN = Design(
@@ -66,7 +67,7 @@ ABLATIONS = {
 }
 
 TITLE = "Liao and Cheng (2007): variable neighbourhood search for a common due date"
-SOURCES = tuple(published.SOURCES[source].citation for source in ("liao-cheng-2007", "biskup-feldmann-2001"))
+SOURCES = cited("liao-cheng-2007", "biskup-feldmann-2001")
 NOTES = (
     "The instances are the paper's own. PI = 100·(cost - BF)/BF, where BF is the value of Biskup and "
     "Feldmann (2001), so lower is better.",
@@ -89,7 +90,7 @@ LEFT_OUT = "problems 2 to 10 of the sizes above 20"
 
 
 def trials(quick: bool) -> list[Trial]:
-    instances = common.generated(name for name in biskup.names() if not quick or _in_sample(name))
+    instances = common.generated("sch", lambda name: not quick or _in_sample(name))
     planned = common.seeded(instances, DESIGN.setups(), SEEDS)
     for n in ABLATED_SIZES:
         sized = [instance for instance in instances if instance.n == n]
@@ -122,7 +123,6 @@ def findings(study: Study) -> Chapter:
         theirs=theirs,
         their_gap=100 * (theirs / runs.optimum - 1),
         start_gap=100 * (runs.trace.map(lambda trace: trace[0, 2]) / runs.optimum - 1),
-        k=runs.instance.str.extract(r"-k(\d+)", expand=False).astype(int),
     )
     readings = {
         name: part.sort_values("cost", kind="stable").drop_duplicates("instance").sort_index()
@@ -155,12 +155,12 @@ def findings(study: Study) -> Chapter:
         _plot(formal),
         _values_table(formal),
     ]
-    outcomes = [dict(_outcomes(part, paper[paper.table == 5])) for part in readings.values()]
+    outcomes = (_outcomes(part, paper[paper.table == 5]) for part in readings.values())
     caveat = (
         f"This is about our version, whose mean true gap is {formal.true_gap.mean():.4f}% where the paper's "
         f"is {formal.their_gap.mean():.4f}%."
     )
-    claims += all_judged(outcomes, dict.fromkeys(outcomes[0], caveat))
+    claims += all_judged(outcomes, lambda text: caveat)
     return Chapter(parts, [*claims, _best_known(formal)])
 
 
@@ -170,11 +170,10 @@ def _readings_table(readings: dict[str, pd.DataFrame]) -> ReportTable:
 
     formal = next(iter(readings.values()))
     theirs = summary((100 + formal.pi) * formal.theirs / formal.cost - 100, formal.their_gap)
-    frame = by_reading({name: summary(part.pi, part.true_gap) for name, part in readings.items()}, theirs)
+    rows = {name: summary(part.pi, part.true_gap) for name, part in readings.items()}
+    title = "VNS/TS under each reading of its stop rule"
     note = "The paper's row is recomputed from its Table 6."
-    return ReportTable(
-        "readings", "VNS/TS under each reading of its stop rule", frame, note, 4, {"Optima": ".0f"}
-    )
+    return by_reading(title, rows, theirs, note=note, decimals=4, formats={"Optima": ".0f"})
 
 
 def _budgets_table(runs: pd.DataFrame) -> ReportTable:
@@ -262,7 +261,7 @@ def _plot(formal: pd.DataFrame) -> Plot:
     )
 
 
-def _outcomes(formal: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(formal: pd.DataFrame, theirs: pd.DataFrame) -> Outcomes:
     comparison = _comparison(theirs, formal).dropna(subset=[("PI in the paper", FORMAL)])
     exact, paper = comparison["PI here", FORMAL], comparison["PI in the paper"]
     ours = exact.round(2)  # as the rivals' are printed

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..campaigns.plan import Setup, Variant, prepare
+from ..reports.document import ReportTable
 
 Changes = Mapping[str, Mapping[str, Any]]  # by a method's label: the parameters that leave their defaults
 
@@ -49,14 +50,16 @@ def crossed(*choices: Mapping[str, Changes]) -> dict[str, Changes]:
     return readings
 
 
-def by_reading(rows: Mapping[str, pd.Series], paper: pd.Series | None = None) -> pd.DataFrame:
+def by_reading(
+    title: str, rows: Mapping[str, pd.Series], paper: pd.Series | None = None, **style: Any
+) -> ReportTable:
     """Return a row for the paper's figures, and one for each reading, numbered as the verdicts cite them."""
     numbered = {f"{number}. {reading}": row for number, (reading, row) in enumerate(rows.items(), 1)}
     columns = next(iter(rows.values())).index
     numbered = numbered if paper is None else {"The paper": paper} | numbered
-    return pd.DataFrame(
-        [row.reindex(columns) for row in numbered.values()], pd.Index(numbered, name="Reading")
-    )
+    frame = pd.DataFrame([row.reindex(columns) for row in numbered.values()])
+    frame.index, frame.columns.names = pd.Index(numbered, name="Reading"), [None] * columns.nlevels
+    return ReportTable("readings", title, frame, **style)
 
 
 def _labelled(label: str, changes: Changes) -> str:

@@ -5,25 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ... import families
 from ..campaigns.plan import Trial, Variant, prepare
 from ..reports import published
+from ..reports.bibliography import cited
 from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study, costs_at
 from ..reports.plots import Panel, draw
-from .common import (
-    OURS,
-    PAPER,
-    Chapter,
-    generated,
-    grouped_runs,
-    lines_of,
-    lower_mean,
-    printed,
-    seeded,
-    with_total,
-)
+from .common import OURS, PAPER, Chapter, grouped_runs, lines_of, lower_mean, printed, seeded, with_total
 from .readings import Design, by_reading
-from .verdicts import Outcome, all_judged, observed, refuted_if, tested
+from .verdicts import Outcome, Outcomes, all_judged, observed, refuted_if, tested
 
 ITERATIONS = 10
 _PERSISTENT = f"{ITERATIONS} iterations of "
@@ -40,8 +31,7 @@ _SAME_PERCENT = 1
 _BOUND, _BEST, _COST, _TRUE = "PRD to UB (%)", "PRD to Best-FB (%)", "Scatter search", "True gap (%)"
 
 TITLE = "Saravanan and Haq (2011): scatter search for a common due date"
-_CITED = ("saravanan-haq-2011", "biskup-feldmann-2001", "feldmann-biskup-2003")
-SOURCES = tuple(published.SOURCES[source].citation for source in _CITED)
+SOURCES = cited("saravanan-haq-2011", "biskup-feldmann-2001", "feldmann-biskup-2003")
 NOTES = (
     "The instances are the paper's own: the 80 benchmarks with up to 100 jobs and h = 0.2 or 0.4. Scatter "
     "search runs once on each. The paper does not say after how many iterations with no new best it stops; "
@@ -58,9 +48,8 @@ LEFT_OUT = "problems 3 to 10 of each size"
 
 def trials(quick: bool) -> list[Trial]:
     problems = range(1, 3 if quick else 11)
-    instances = generated(
-        f"sch{n}-k{k}-h{h}" for n in (10, 20, 50, 100) for h in (0.2, 0.4) for k in problems
-    )
+    names = (f"sch{n}-k{k}-h{h}" for n in (10, 20, 50, 100) for h in (0.2, 0.4) for k in problems)
+    instances = list(map(families.generate, names))
     persistent = [
         prepare(Variant("scatter", _PERSISTENT + setup.label, setup.parameters, iterations=ITERATIONS))
         for setup in DESIGN.setups(patience=ITERATIONS)
@@ -74,7 +63,6 @@ def _rows(runs: pd.DataFrame) -> pd.DataFrame:
         columns={"saravanan-haq-2011": "theirs", "feldmann-biskup-2003": "best"}
     )
     rows = runs.join(printed("saravanan").set_index("instance")).join(values[["theirs", "best"]])
-    rows["k"] = rows.index.str.extract(r"-k(\d+)", expand=False).astype(int)
     return rows.reset_index().set_index(["n", "h", "k"]).sort_index()
 
 
@@ -124,12 +112,12 @@ def findings(study: Study) -> Chapter:
         *_convergence(plotted[0]),
         _comparison(rows),
     ]
-    outcomes = [dict(_outcomes(*pair)) for pair in zip(readings.values(), plotted, strict=True)]
+    outcomes = map(_outcomes, readings.values(), plotted)
     ours, theirs = rows.true_gap.mean(), _possible(rows).true_gap.mean()
     caveat = (
         f"This is about our version, whose mean true gap is {ours:.2f}% where the paper's is {theirs:.2f}%."
     )
-    return Chapter(parts, [*all_judged(outcomes, dict.fromkeys(outcomes[0], caveat)), *_proofs(rows)])
+    return Chapter(parts, [*all_judged(outcomes, lambda text: caveat), *_proofs(rows)])
 
 
 def _possible(rows: pd.DataFrame) -> pd.DataFrame:
@@ -143,14 +131,11 @@ def _readings_table(readings: dict[str, pd.DataFrame]) -> ReportTable:
         means = _percentages(rows).xs(OURS, axis="columns", level=1).mean()
         return pd.concat([means, pd.Series({"Optima": rows.optimal.sum(), "Moves": rows.moves.mean()})])
 
-    frame = by_reading(
-        {name: summary(rows) for name, rows in readings.items()},
-        summary(_possible(next(iter(readings.values())))),
-    )
+    ours = {name: summary(rows) for name, rows in readings.items()}
+    theirs = summary(_possible(next(iter(readings.values()))))
     note = "The paper's row is recomputed from its values, without those below the optimum."
-    return ReportTable(
-        "readings", "Means under each reading", frame, note, 3, {"Optima": ".0f", "Moves": ",.0f"}
-    )
+    formats = {"Optima": ".0f", "Moves": ",.0f"}
+    return by_reading("Means under each reading", ours, theirs, note=note, formats=formats)
 
 
 def _convergence(runs: pd.DataFrame) -> Iterator[Plot]:
@@ -189,7 +174,7 @@ def _comparison(rows: pd.DataFrame) -> Plot:
     return Plot("figure-4", "Figure 4: the values compared", draw(panels, columns=4), note)
 
 
-def _outcomes(rows: pd.DataFrame, plotted: pd.DataFrame) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(rows: pd.DataFrame, plotted: pd.DataFrame) -> Outcomes:
     percentages, beaten = _percentages(rows), rows.cost <= rows.upper_bound
     yield (
         "Scatter search is at least as good as UB on every instance.",

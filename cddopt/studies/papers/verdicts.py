@@ -1,6 +1,6 @@
 """From tests to verdicts on other people's claims. Only this module says that one does not hold."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..reports.document import Claim
@@ -24,6 +24,9 @@ class Outcome(NamedTuple):
 
     holds: bool | None
     figures: str
+
+
+Outcomes = Iterator[tuple[str, Outcome]]  # by the claim's text
 
 
 def tested(tests: Iterable[tuple[bool | None, float]], figures: str) -> Outcome:
@@ -76,11 +79,11 @@ def judged(text: str, outcomes: Sequence[Outcome], caveat: str = "") -> Claim:
     return Claim(text, holds, f"{ground} {outcomes[0].figures} {caveat}".strip())
 
 
-def all_judged(readings: Iterable[Mapping[str, Outcome]], caveats: Mapping[str, str]) -> Iterator[Claim]:
+def all_judged(readings: Iterable[Outcomes], caveat: Callable[[str], str | None]) -> Iterator[Claim]:
     """Judge each claim, given for each reading the outcomes by claim."""
-    outcomes = list(readings)
+    outcomes = list(map(dict, readings))
     for text in outcomes[0]:
-        yield judged(text, [reading[text] for reading in outcomes], caveats.get(text, ""))
+        yield judged(text, [reading[text] for reading in outcomes], caveat(text) or "")
 
 
 def refuted_if(proof: bool, text: str, figures: str) -> Claim:

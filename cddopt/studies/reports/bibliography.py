@@ -127,6 +127,10 @@ _OR_TOOLS = (
 )
 
 
+def cited(*keys: str) -> list[str]:
+    return [WORKS[key].citation for key in keys if key in WORKS]
+
+
 def used_by(study: Study, more: Iterable[str] = ()) -> list[str]:
     """Return the keys of the works behind the methods, the proofs of the optima and the instances."""
     methods = {record["method"] for record in study.methods.values() if record["code"] is None}

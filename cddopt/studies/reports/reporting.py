@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...engine.solving import DEFAULT_TIME_LIMIT, checked_limits
+from ...engine.solving import DEFAULT_TIME_LIMIT, checked_seconds
 from ...errors import InputError, quote
 from ...files.output import atomic
 from ..campaigns import journal
@@ -67,10 +67,9 @@ def report(
         raise TypeError(f"report() got an unexpected keyword argument {key!r}")
     crew, paths = Crew(workers, scheduler, progress), _paths(campaign)
     selection = Selection(as_names(methods), as_names(instances))
-    limit = checked_limits(time_limit, None, 0)[0]
+    limit = DEFAULT_TIME_LIMIT if time_limit is None else checked_seconds("The time limit", time_limit)
     atomic.check_writable(out, folder=True)
     referee.check_folder(proofs, out)
-    limit = DEFAULT_TIME_LIMIT if limit is None else limit
     outside = {
         path: RunTable(path, claim_columns, options) for path in paths if not journal.is_campaign(path)
     }
@@ -102,7 +101,7 @@ def report(
     more = [*tables.published_values(study)] * ("published" in names)
     more += ["dolan-more-2002"] * any("Dolan" in part.note for part in parts)
     works = bibliography.used_by(study, more)
-    sources = [bibliography.WORKS[key].citation for key in works if key in bibliography.WORKS]
+    sources = bibliography.cited(*works)
     title = f"{'Runs' if outside else 'Campaign'} {', '.join(path.name for path in paths[:3])}"
     title += f" and {len(paths) - 3:,} more" * (len(paths) > 3)
     return write(

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from cddopt import families
 from cddopt.cli import cli
 from cddopt.studies.campaigns.campaign import Crew
 from cddopt.studies.papers.common import printed
@@ -131,7 +132,7 @@ def test_a_run_under_an_old_reading_or_without_its_moves_is_made_again(sample, t
     old = [{key: value for key, value in run.items() if key != field} for run in lines(path)]
     path.write_text("".join(json.dumps(run) + "\n" for run in old))
     _, runs = sample("saravanan", "sch10-k1-h0.2")
-    assert len(lines(path)) == 2 * len(old) == 2 * runs.moves.count()
+    assert old and len(lines(path)) == 2 * len(old) == 2 * runs.moves.count()
 
 
 def test_the_documented_optima_agree_with_the_solver_and_the_record(sample):
@@ -142,9 +143,10 @@ def test_the_documented_optima_agree_with_the_solver_and_the_record(sample):
         for line in text.splitlines()
         if re.match(r"\| \d* \| \d+ \|", line)
     ]
-    names = [name for family in ("sch", "cdw") for name in experiment("optima").biskup.names_like(family)]
+    names = [name for family in ("sch", "cdw") for name in families.expand(family)]
     optima = dict(zip(names, (int(cell) for row in rows for cell in row), strict=True))
-    assert report.tables["instances"].optimum.to_dict().items() <= optima.items()
+    solved = report.tables["instances"].optimum.to_dict()
+    assert len(solved) == 12 and solved.items() <= optima.items()
     values = published.values()
     assert values.eq(values.index.map(optima), axis="index").sum().tolist() == [53, 45, 181, 15]
     assert values.lt(values.index.map(optima), axis="index").sum().tolist() == [0, 0, 0, 3]

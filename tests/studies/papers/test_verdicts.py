@@ -16,8 +16,9 @@ def test_a_verdict_needs_the_readings_to_agree_and_gives_its_ground(answers):
     claim = verdicts.judged("A beats B.", [Outcome(answer, "Figures.") for answer in answers])
     assert (claim.holds is False) == (answers == (False,) * 3) == claim.evidence.startswith("Ground:")
     assert (claim.holds is True) == (answers[0] is True and False not in answers)
-    if len(set(answers)) > 1:
-        assert ("rests on our reading" if claim.holds else "depends on the reading") in claim.evidence
+    cited = [words for words in ("rests on our reading", "depends on the reading") if words in claim.evidence]
+    expected = "rests on our reading" if claim.holds else "depends on the reading"
+    assert cited == [expected] * (len(set(answers)) > 1)
     sampled = verdicts.of_a_sample(claim)
     assert sampled.holds is (claim.holds or None) and "Ground:" not in sampled.evidence
 

@@ -43,7 +43,8 @@ def test_several_files_and_a_selection(no_pictures):
     chosen = cddopt.report(files, methods=["s*", "edd"], instances="sch10-k1")
     runs = chosen.tables["gaps-summary"][("", "Runs")]
     assert list(runs.items()) == [("spt", 4), ("slk", 4), ("edd", 4), ("edd (table)", 1)]
-    assert "k10" not in Path("a.references.jsonl").read_text()
+    references = Path("a.references.jsonl").read_text()
+    assert "sch10-k1-h0.2" in references and "k10" not in references
     few = cddopt.report([*files, "a.references.jsonl"], methods="slk", instances="*k1-h0.2")
     assert few.tables["instances"].index.tolist() == NAMES[:1]
     assert looks(few.figures["profiles"])["slk"] == looks(chosen.figures["convergence"])["slk"]
