@@ -32,9 +32,9 @@ compile_listeners: list[Callable[[str], None]] = []
 """Each hears the name of a kernel's module, as that kernel is about to be compiled into the cache."""
 
 
-# NUMBA_DISABLE_JIT is for debugging a user's own functions. Our kernels rely on wrapping and unsigned
-# arithmetic, so they could give false bounds if they were interpreted.
-_INTERPRETED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+# NUMBA_DISABLE_JIT is for debugging a user's own functions, so it is switched off while we make or compile
+# ours. They rely on wrapping and unsigned arithmetic, and could give false bounds if they were interpreted.
+_config: Any = numba.config
 
 
 class Halted(Exception):
@@ -60,10 +60,10 @@ class _Decorator:
     def __call__(self, function: Any = None, /, **options: Any) -> Any:
         if function is None:
             return _Decorator(**self._options | options)
-        numba.config.DISABLE_JIT, setting = 0, numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+        _config.DISABLE_JIT, setting = 0, _config.DISABLE_JIT
         options = self._options | _shortcuts()
         compiled = numba.njit(**options)(function)
-        numba.config.DISABLE_JIT = setting  # type: ignore[attr-defined]
+        _config.DISABLE_JIT = setting
         root = _cache_root()
         if root is not None and not _cache_faults:
             try:
@@ -184,22 +184,22 @@ def _watch_compiler() -> None:
     class Pause(event.Listener):
         """Collecting garbage too waits, since it would take a tenth of the time."""
 
-        depth, collects = 0, False
+        depth, collects, interprets = 0, False, 0
 
         def on_start(self, event: Any) -> None:
             clock.pause()
             with lock:
                 if self.depth == 0:
-                    self.collects = gc.isenabled()
+                    self.collects, self.interprets = gc.isenabled(), _config.DISABLE_JIT
                     gc.disable()
-                    numba.config.DISABLE_JIT = 0  # type: ignore[attr-defined]
+                    _config.DISABLE_JIT = 0
                 self.depth += 1
 
         def on_end(self, event: Any) -> None:
             with lock:
                 self.depth -= 1
                 if self.depth == 0:
-                    numba.config.DISABLE_JIT = _INTERPRETED  # type: ignore[attr-defined]
+                    _config.DISABLE_JIT = self.interprets
                     if self.collects:
                         gc.enable()
             clock.resume()
