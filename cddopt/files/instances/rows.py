@@ -6,7 +6,7 @@ import re
 from ...core.decimals import Exact, plain
 from ...errors import InputError, quote
 from ..tables.delimited import ends_in_numbers
-from ..tables.headers import is_average, is_total
+from ..tables.headers import is_average, is_total, meaning
 from ..tables.limits import MAX_NOTES, check_count
 from ..tables.numerals import Notation, is_lost, is_number, is_whole
 from ..tables.table import Row
@@ -70,6 +70,13 @@ def job_rows(block: Block, roles: dict[str, int], notation: Notation) -> list[Ro
             if len(row.filled) < 4 and (what := topic(" ".join(row.filled))):
                 raise InputError(f"{block.where(row)}: {unsupported(what)}")
             note = note or row
+        elif (
+            (name := row.cells[0]).endswith((":", "="))
+            and len(name) > 3
+            and meaning(name).role not in (None, "job")
+        ):
+            fault = f"{quote(name)} names a field, but stands among the jobs. Make it a column."
+            raise InputError(f"{block.where(row)}: {unsupported(what) if (what := topic(name)) else fault}")
         elif note:
             raise InputError(
                 f"{block.where(note)}: {quote(' '.join(note.filled[:20]))} is not a job, but numbers follow "

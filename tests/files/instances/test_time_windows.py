@@ -119,6 +119,7 @@ def test_one_date_for_all_jobs(file, line, fields):
     ("line", "cause"),
     [
         ("Release dates: 0 3 5", "release dates are not supported"),
+        ("Release dates: 2 3 5", "release dates are not supported"),
         ("Release dates: 2, 3, 5", "release dates are not supported"),
         ("Job B release date: 5", "release dates are not supported"),
         ("Release date: 5 for job B", "release dates are not supported"),
@@ -133,10 +134,16 @@ def test_one_date_for_all_jobs(file, line, fields):
 )
 def test_a_line_that_may_not_hold_for_all_jobs_is_refused(file, line, cause):
     for text in placed(line, DOWN, ACROSS):
-        # Below jobs that are cut at spaces, this line has a job's shape.
-        is_like_a_job = text.startswith("job p") and text.endswith(": 0 3 5\n")
-        with pytest.raises(InputError, match="row 6: processing time 0" if is_like_a_job else cause):
+        with pytest.raises(InputError, match=cause):
             read(file(text))
+
+
+@pytest.mark.parametrize("name", ["Deadlines:", "Weights:", "Setups:"])
+def test_a_field_with_a_jobs_shape_is_no_job(file, name):
+    jobs = "job p due weight\nA: 4 5 1\nB: 2 3 1\nD: 3 9 2\n"
+    assert read(file(jobs)).n == 3
+    with pytest.raises(InputError, match=r"row 5: .*(names a field|not supported)"):
+        read(file(f"{jobs}{name} 20 30 50\n"))
 
 
 def test_a_lone_deadline_is_the_due_date(file):
