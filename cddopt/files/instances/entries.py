@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from ...errors import quote
@@ -29,7 +30,7 @@ def entries_of(text: str, origin: str, options: Options) -> list[Entry]:
         rows = sum(len(x.text) * (1 if _is_row(x) else -1) for x in entries if is_list(_plain(x, options)))
         is_bulky = any(x.name and not _is_row(x) and len(x.text) > 1000 for x in entries)
         is_bulky |= times > 20 and len({options.meaning(x.name).role for x in entries} & DATA.keys()) > 1
-        if rows > 0 or (len(text) > _LONG and not is_bulky):
+        if rows > 0 or _has_header(entries, options) or (len(text) > _LONG and not is_bulky):
             return []
         is_cut_off = text.count("[") > text.count("]") and not re.search("[#%/\"']", text)
         entries = scan(text, origin) if len(text) > _HEAD and not is_cut_off else entries
@@ -51,6 +52,16 @@ def entries_of(text: str, origin: str, options: Options) -> list[Entry]:
         or (sum(bool(x.sign) for x in lists) > 1 and not has_rows)
     )
     return entries if has_jobs else []
+
+
+def _has_header(entries: list[Entry], options: Options) -> bool:
+    """Whether a line names the columns of rows such as "J1: 4 5 1", which are then no named values."""
+    for above, row in pairwise(entries[:20]):
+        names = [] if above.sign else re.split(r"[\s,;]+", above.text[:200])
+        roles = {options.meaning(name).role for name in names}
+        if "p" in roles and len(roles - {None}) > 1 and row.sign == ":" and type(row.value) is list:
+            return len(row.value) == len(names) - 1 and options.meaning(row.name).role != "p"
+    return False
 
 
 def is_list(entry: Entry) -> bool:
