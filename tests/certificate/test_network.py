@@ -158,6 +158,7 @@ def test_malformed_steps_get_one_line(steps, reason):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory in Linux's way")
 @pytest.mark.parametrize("n, longest, splits", [(60, 10, 60), (2000, 100, 1), (5, 3, 50_000)])
+@pytest.mark.slow
 def test_a_network_that_explodes_is_refused_under_caps_on_memory_and_time(tmp_path, n, longest, splits):
     """The claim is so high that prices prune nothing, so each split about doubles the network."""
     rng = np.random.default_rng(5)

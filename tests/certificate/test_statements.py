@@ -133,6 +133,7 @@ def is_accepted(certificate):
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_one_changed_or_added_field_is_rejected_or_leaves_the_truth(name):
     whole = sample(name)
     assert is_accepted(whole)

@@ -40,6 +40,7 @@ def output(process):
     return process.communicate()[0].decode().split()
 
 
+@pytest.mark.slow
 def test_the_cache_survives_races_and_damage_and_follows_a_called_kernel(tmp_path):
     write_package(tmp_path, 1)
     assert [output(process)[0] for process in (start(tmp_path), start(tmp_path))] == ["2", "2"]
@@ -131,6 +132,7 @@ caching.FunctionCache, event.Listener = kept  # Numba itself needs them to compi
     assert said.endswith("2 0")
 
 
+@pytest.mark.slow
 def test_disabling_the_jit_leaves_our_kernels_compiled_and_a_users_interpreted(tmp_path):
     script = """
 import numba, numpy as np, cddopt

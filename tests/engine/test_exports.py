@@ -101,6 +101,7 @@ def assert_exported_right(instance, solver, path):
 
 
 @pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.slow
 def test_awkward_instances(case, solver, path):
     assert_exported_right(AWKWARD[case], solver, path)
 

@@ -17,6 +17,8 @@ from cddopt.files.tables import limits
 from cddopt.files.tables.headers import meaning
 from cddopt.instance import MAX_JOBS
 
+pytestmark = pytest.mark.slow
+
 CAPPED = """
 import sys
 from cddopt import InputError

@@ -53,6 +53,7 @@ def task_without_search(problem, order):
 
 @BOTH
 @pytest.mark.parametrize("n", [10, 20])
+@pytest.mark.slow
 def test_small_benchmarks_agree_with_lagrangian(method, n):
     for name in families.expand(f"sch{n}"):
         instance = families.generate(name)

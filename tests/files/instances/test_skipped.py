@@ -53,6 +53,7 @@ def outcome(path, options):
 
 
 @pytest.mark.parametrize(("text", "options"), CASES, ids=range(len(CASES)))
+@pytest.mark.slow
 def test_every_number_is_accounted_for(file, text, options):
     before = outcome(file(text.encode("latin-1")), options)
     assert isinstance(before, list)

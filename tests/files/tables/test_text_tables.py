@@ -292,6 +292,7 @@ LONG_BODY = "".join(f"order-{job},4,2,3,12\n" for job in range(LONG))
     ],
     ids=["count", "total", "sections", "sideways", "lists"],
 )
+@pytest.mark.slow
 def test_a_fault_of_the_excerpt_alone_does_not_count(file, text, n):
     assert one(file(text)).instance.n == n
 

@@ -108,6 +108,7 @@ def test_many_jobs_with_huge_times_get_a_close_bound():
     assert 0 <= result.gap_percent < 0.1
 
 
+@pytest.mark.slow
 def test_all_280_benchmarks_are_proven_and_match_the_spot_values():
     results = {name: cddopt.solve(cddopt.generate(name)) for name in families.expand("sch")}
     assert len(results) == 280

@@ -49,6 +49,7 @@ def test_agrees_with_decomposition(seed):
 
 
 @pytest.mark.parametrize(("file", "values", "stride"), [("wt40", "wtopt40", 4), ("wt100", "wtbest100b", 12)])
+@pytest.mark.slow
 def test_or_library_optima(orlib, file, values, stride):
     problems = np.array((orlib / f"{file}.txt").read_text().split(), dtype=int).reshape(125, 3, -1)
     optima = (orlib / f"{values}.txt").read_text().split()

@@ -132,6 +132,7 @@ def test_failures_are_recorded_and_the_rest_go_on(here, lines):
     assert (again.made, sum(again.failures.values())) == (3, 2)
 
 
+@pytest.mark.slow
 def test_a_function_that_ignores_the_time_limit_is_stopped(lines):
     bench([ONE, "sch10-k1-h0.4"], "own.py:holds_the_gil", time_limit=0.01)
     assert [run["status"] for run in lines()] == ["failed", "feasible"]

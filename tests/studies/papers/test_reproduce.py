@@ -15,7 +15,10 @@ from cddopt.studies.papers.common import printed
 from cddopt.studies.papers.reproducing import carry_out, experiment
 from cddopt.studies.reports import published
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::pandas.errors.PerformanceWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error::RuntimeWarning", "error::pandas.errors.PerformanceWarning"),
+]
 
 
 @pytest.fixture

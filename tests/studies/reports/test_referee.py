@@ -6,7 +6,7 @@ import pytest
 import cddopt
 from cddopt import InputError, Instance
 
-pytestmark = pytest.mark.usefixtures("in_process", "no_pictures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("in_process", "no_pictures")]
 
 
 def test_the_referees_folder_stands_alone_and_resumes(tmp_path):
