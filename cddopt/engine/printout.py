@@ -40,7 +40,7 @@ class Printout:
         self._rest = b""  # a line that has not ended yet
         self._parsed: deque[tuple[Ints, Floats]] = deque()  # orders and their times
         self._received = self._taken = self._lines = self._priced = 0
-        self._heard_at, self._closed = 0.0, False
+        self._heard_at, self._busy_until, self._closed = 0.0, 0.0, False
 
     @property
     def _backlog(self) -> int:
@@ -70,7 +70,7 @@ class Printout:
     def has_paused(self, since: float) -> bool:
         """Whether nothing has come for so long that an order could be stuck in the program's buffer."""
         now, limit = self._offers.elapsed(), self._offers.limit
-        silence = min(now, limit) - max(self._heard_at, since)
+        silence = min(now, limit) - max(self._heard_at, self._busy_until, since)
         return silence > min(0.05 * limit + 0.005, 0.05 * now + 0.1) and self._backlog < BACKLOG_BYTES
 
     def keep_up(self) -> None:
@@ -79,6 +79,7 @@ class Printout:
         while self._backlog > BACKLOG_BYTES and offers.elapsed() < offers.limit:
             self._parse()
             self._price()
+            self._busy_until = offers.elapsed()  # The program may have had to wait for us: that is no pause.
         while self._blocks and not offers.count and 0 <= offers.elapsed() - offers.limit < _LOOK_SECONDS:
             self._parse()
 
