@@ -15,6 +15,7 @@ PAGES = {
 @pytest.mark.parametrize(
     "page", [path for path, text in PAGES.items() if "```python" in text], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

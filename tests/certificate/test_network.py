@@ -62,6 +62,7 @@ def false_claims(module, count, seed):
                 yield instance.to_dict()
 
 
+@pytest.mark.slow
 def test_no_steps_prove_a_bound_above_the_optimum():
     assert not list(false_claims(checker, 200, seed=1))
 

@@ -207,6 +207,7 @@ def test_files_of_one_name_are_kept_apart(folder):
     assert [cddopt.solve(SCH, route).schedule.order[0] for route in routes] == [9, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_users_cached_kernel_loads_again_by_any_route(folder):
     source = "import numba\nfirst = numba.njit(cache=True)(lambda n: n - 1)\n"
     source += "def go(instance, rng):\n    return range(first(instance.n), -1, -1)\n"

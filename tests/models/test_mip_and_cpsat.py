@@ -79,6 +79,7 @@ def test_small_benchmarks_agree_with_lagrangian(method, n):
     ids=str,
 )
 @pytest.mark.parametrize("kind", CLASSES + WINDOW_CLASSES)
+@pytest.mark.slow
 def test_a_poor_start_ends_at_the_optimum(method, settings, kind, monkeypatch):
     monkeypatch.setattr("cddopt.models.timeindexed.reduction.offer_roundings", lambda *_, **__: None)
     for instance, order in with_poor_orders(kind, 4, seed=41 + len(str(settings)), min_jobs=2, max_jobs=5):

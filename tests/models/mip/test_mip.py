@@ -17,7 +17,7 @@ from cddopt.models import mip
 from cddopt.models.mip import external, worker
 from cddopt.models.timeindexed import highs
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
 SOLVERS = pytest.mark.parametrize("solver", ["highs", "cbc"])
 PLAIN = {"reduce": False, "warm_start": False}
 NEAR_TIES = Instance(

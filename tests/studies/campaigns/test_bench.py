@@ -19,7 +19,7 @@ from cddopt.studies import Variant
 from cddopt.studies.campaigns import journal, plan
 from cddopt.studies.campaigns.code_hash import code_hash
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("here")]
 ONE, FOUR = "sch10-k1-h0.2", "sch10-k1"
 bench = partial(cddopt.bench, workers=1)
 
@@ -132,7 +132,6 @@ def test_failures_are_recorded_and_the_rest_go_on(here, lines):
     assert (again.made, sum(again.failures.values())) == (3, 2)
 
 
-@pytest.mark.slow
 def test_a_function_that_ignores_the_time_limit_is_stopped(lines):
     bench([ONE, "sch10-k1-h0.4"], "own.py:holds_the_gil", time_limit=0.01)
     assert [run["status"] for run in lines()] == ["failed", "feasible"]

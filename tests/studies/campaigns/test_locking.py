@@ -11,6 +11,8 @@ import pytest
 from cddopt import InputError, bench
 from cddopt.studies.campaigns import journal
 
+pytestmark = pytest.mark.slow
+
 fcntl = pytest.importorskip("fcntl")
 KILLED_JOB = """
 import os, socket, sys
@@ -57,7 +59,6 @@ def test_a_killed_job_does_not_block_resuming(host, no_flock, here, in_process):
 
 
 @pytest.mark.parametrize("first_has_flock", [True, False])
-@pytest.mark.slow
 def test_nodes_with_and_without_flock_keep_each_other_out(first_has_flock, request, here, monkeypatch):
     flock = fcntl.flock
     request.getfixturevalue("no_flock")

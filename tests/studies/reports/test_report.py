@@ -20,7 +20,7 @@ from cddopt.studies.campaigns.campaign import Crew
 from cddopt.studies.campaigns.journal import read
 from cddopt.studies.reports import gaps, notes, published, significance, tables
 
-pytestmark = pytest.mark.usefixtures("in_process", "no_pictures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("in_process", "no_pictures")]
 SAMPLE = Path(__file__).parents[1] / "campaign-v1.jsonl"
 LABELS = ["<b>", "50%_a&b", "=1+1", r"_$\bad{$ [é|α] 中 <script>"]
 TRUE = "True gap (%)"
