@@ -1,4 +1,4 @@
-from .certificate.checker import CertificateError as CertificateError
+from .certificate.checks.reading import CertificateError as CertificateError
 from .certificate.verification import Verification as Verification
 from .certificate.verification import verify as verify
 from .engine.certifying import Verdict as Verdict

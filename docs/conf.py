@@ -43,7 +43,7 @@ _SECTIONS = {
     "Notebooks": ("notebooks", "README"),
     "Reference": (
         "docs/reference",
-        "glossary commands python api files campaigns instances limits performance",
+        "glossary commands python api files certificate-format campaigns instances limits performance",
     ),
     "Methods": (
         "docs/methods",

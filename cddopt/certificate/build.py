@@ -1,13 +1,16 @@
 """Putting a schedule and a proof into the certificate format."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from ..core.decimals import plain
 from ..core.problem import NO_SCHEDULE, Problem, compact, default_horizon
+from ..core.task import Demand
 from ..instance import Instance
 from ..schedule import Schedule
-from . import checker
+from .checks import limits
+from .checks.claims import TREES
 
 FORMAT = "cddopt-certificate"
 
@@ -20,7 +23,7 @@ def build_certificate(
     proof = {"kind": "none"} if proof is None else {"kind": proof["kind"], **units, **proof}
     return {
         "format": FORMAT,
-        "version": 1 if instance.scaled.windows is None and proof["kind"] != "network" else 2,
+        "version": _version(instance, proof),
         "instance": instance.to_dict(),
         "schedule": None if schedule is None else schedule.rows(),
         "objective": None if schedule is None else schedule.cost,
@@ -28,6 +31,13 @@ def build_certificate(
         **({"infeasible": True} if bound == NO_SCHEDULE else {}),
         "proof": proof,
     }
+
+
+def _version(instance: Instance, proof: dict[str, Any]) -> int:
+    """Return the first version that has all it needs. `ssdp` narrows before it uses any other rule of 3."""
+    if any("rents" in step or "narrow" in step for step in proof.get("steps", ())):
+        return 3
+    return 1 if instance.scaled.windows is None and proof["kind"] != "network" else 2
 
 
 class Limits:
@@ -40,18 +50,20 @@ class Limits:
     def _horizon(self) -> int:
         return default_horizon(compact(self._problem)[0])
 
-    @cached_property
-    def _admits_paths(self) -> bool:
-        return checker.affordable(self._p, self._horizon, {"kind": "path"}, 0)
-
-    def admit(self, proof: dict[str, Any], arcs: int) -> bool:
-        """Whether the checker would take on this proof, if its network has at most so many arcs."""
-        if proof["kind"] == "path":  # Each better price makes one, and only their size counts.
-            return self._admits_paths
-        lists = sum(len(proof.get(key, ())) for key in (*checker.TREES, "steps"))
-        fits = (
-            lists * (21 * len(self._p) + 200) <= 0.8 * checker.MAX_BYTES
-        )  # a price has at most 19 characters
-        return fits and checker.affordable(
-            self._p, 0 if proof["kind"] == "sides" else self._horizon, proof, arcs
-        )
+    def admit(self, proof: dict[str, Any], demands: Sequence[Demand] = ()) -> bool:
+        """Whether the checker would take on this proof, whose steps, if it has any, make these demands."""
+        n = len(self._p)
+        if proof["kind"] == "path":
+            return limits.admits_path(n, self._horizon)
+        lists = sum(len(proof.get(key, ())) for key in (*TREES, "steps"))
+        # A price has at most 19 characters. A fifth is left for the instance and the schedule.
+        if lists * (21 * n + 200) > 0.8 * limits.MAX_BYTES or lists * (n + 2) > 0.8 * limits.MAX_VALUES:
+            return False
+        if proof["kind"] == "sides":
+            return limits.admits_sides(self._p, lists)
+        work = 0
+        for (rule,), (sifted, nodes, arcs) in zip(proof["steps"], demands, strict=True):
+            work += limits.step_work(rule, n, self._horizon, sifted) + limits.arcs_work(arcs)
+            if nodes > limits.MAX_NODES or arcs > limits.MAX_ARCS:
+                return False
+        return work <= limits.MAX_WORK and limits.admits_network(n, self._horizon)

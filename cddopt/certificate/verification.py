@@ -9,8 +9,9 @@ from typing import Any
 from .. import families
 from ..core.decimals import Number, plain
 from ..errors import InputError
-from . import checker
-from .checker import CertificateError
+from .checks.claims import check
+from .checks.reading import CertificateError, UnreadableError, load
+from .checks.schedule import read_jobs
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,9 @@ def verify(certificate: dict[str, Any] | str | os.PathLike[str]) -> Verification
     """
     is_path = isinstance(certificate, str | os.PathLike)
     try:
-        parsed = (
-            checker.load(Path(certificate)) if isinstance(certificate, str | os.PathLike) else certificate
-        )
-        cost, bound = checker.check(parsed)
-    except checker.UnreadableError as error:
+        parsed = load(Path(certificate)) if isinstance(certificate, str | os.PathLike) else certificate
+        cost, bound = check(parsed)
+    except UnreadableError as error:
         raise InputError(
             f"{certificate if is_path else 'The certificate'} cannot be checked: {error}."
         ) from None
@@ -68,7 +67,10 @@ def _check_name(name: str, data: dict[str, Any]) -> None:
         benchmark = families.find(name.strip().lower())
     except InputError:
         raise CertificateError("the instance bears the name of a benchmark beyond the limits") from None
-    if benchmark is not None and checker.read_instance(benchmark.to_dict()) != checker.read_instance(data):
+    if benchmark is None:
+        return
+    same_jobs = read_jobs(benchmark.to_dict(), version=3) == read_jobs(data, version=3)
+    if not same_jobs or benchmark.idle != data["idle"]:
         raise CertificateError(
             f"the instance is called {benchmark.name}, but its data are not that benchmark's"
         )

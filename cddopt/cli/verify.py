@@ -85,7 +85,7 @@ def _check_together(files: list[Path], workers: int) -> Iterator[dict[str, Any] 
 
 
 def _check(file: Path) -> dict[str, Any] | InputError:
-    from ..certificate.checker import CertificateError
+    from ..certificate.checks.reading import CertificateError
     from ..certificate.verification import verify
 
     try:

@@ -34,7 +34,7 @@ class Market(NamedTuple):
     least: Floats  # by job and by the stretch between two knots in which it ends
     value: float  # the bound, less what rounding may have added
 
-    def allowed(self, cost: int) -> NDArray[np.bool_]:
+    def allowed(self, cost: float) -> NDArray[np.bool_]:
         """Return whether each job may end in each stretch, in a schedule that costs at most so much."""
         return self.least - self.prices[:, None] <= (cost - self.value) * (1 + _ROUNDING)
 

@@ -7,10 +7,10 @@ as it has one, so that whatever ends the run, the best of both are at hand. All 
 import copy
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,14 @@ from .problem import NO_SCHEDULE, Ints, Problem, compact
 Trust = Literal["certificate", "search", "solver"]
 Improver = Callable[[Problem, Ints, int, int, Ints], Ints]
 """(problem, order, kicks, seed, halt) → an order that costs no more."""
+
+
+class Demand(NamedTuple):
+    """The most that the checker can meet in one step of a proof of kind "network"."""
+
+    sifted: int = 0  # nodes that its sift starts with
+    nodes: int = 0  # of the network that it gives the price rule
+    arcs: int = 0
 
 
 @dataclass
@@ -40,6 +48,7 @@ class Findings:
     trace: list[tuple[float, int, int]] = field(default_factory=list)  # clock time, iteration, cost
     notes: list[str] = field(default_factory=list)
     rejected: Ints | None = None  # the latest offer that no timing makes feasible
+    wants_proof: bool = False  # whether a search should write a checkable proof as it goes, if it can
     sceptical: bool = False  # whether only a checkable bound counts
     lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -65,7 +74,7 @@ class Task:
     halt
         One int64 that turns non-zero at the time limit or on Ctrl-C. Kernels poll it with `jit.halted`.
     checkable
-        Whether the checker's limits admit a proof whose network has at most so many arcs.
+        Whether the checker's limits admit a proof whose steps make these demands.
     threads
         How many threads the method may keep busy.
     """
@@ -78,7 +87,7 @@ class Task:
         iterations: int | None = None,
         time_limit: float | None = None,
         improver: Improver | None = None,
-        checkable: Callable[[dict[str, Any], int], bool] = lambda proof, arcs: True,
+        checkable: Callable[[dict[str, Any], Sequence[Demand]], bool] = lambda proof, demands: True,
         threads: int = 1,
     ) -> None:
         self.findings = findings
@@ -166,9 +175,9 @@ class Task:
         """Report that no schedule costs less than `bound`, on the word of an enumeration or a solver."""
         self._raise_bound(bound, trust)
 
-    def certify(self, bound: int, proof: dict[str, Any], arcs: int = 0) -> None:
+    def certify(self, bound: int, proof: dict[str, Any], demands: Sequence[Demand] = ()) -> None:
         """Report a bound that the checker derives from `proof`, a dict of plain JSON values."""
-        if not self.checkable(proof, arcs):
+        if not self.checkable(proof, demands):
             self._raise_bound(bound, "search")
             return
         with self.findings.lock:

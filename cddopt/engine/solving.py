@@ -73,6 +73,7 @@ def solve(
         chosen.check(instance)
     proves = chosen is None or (isinstance(chosen, Method) and chosen.proves_bounds)
     run = Run(instance, DEFAULT_TIME_LIMIT if proves and time_limit is None else time_limit, seed)
+    run.findings.wants_proof = certificate
     turns = auto.plan(instance) if chosen is None else []
     first = chosen or turns[0].method
     name, recorded = first.name, chosen.defaults() | settings if isinstance(chosen, Plugin) else settings

@@ -47,7 +47,7 @@ def link(
     """
     members, starts, stops, waits, _ = grid
     windows, precedes, regular, needed = neighbours
-    nodes, tails, before, known = built
+    nodes, tails, before = built
     idle, last = len(jobs) - 1, len(after) - 1
     nodes[0].job, nodes[0].end, nodes[0].stop = idle, 0, 0
     reset(before[0], signed(0))
@@ -94,7 +94,7 @@ def link(
                 nodes[size].job, nodes[size].end, nodes[size].stop = job, end, arcs
                 label = before[size]
                 label.best, label.second = best + own, min(second + own, NEVER)
-                label.job = NOBODY if nearest >= known else nearest
+                label.job = NOBODY if nearest == idle else nearest
                 size += 1
         offsets[end + 1] = size
     best = NEVER
@@ -120,8 +120,7 @@ def sublimate(
     halt: Ints,
 ) -> tuple[int, int]:
     """Stage 3: split each node by which jobs of the group have run, so that each runs exactly once."""
-    old_nodes, old_tails, _, known = network
-    nodes, tails, before, _ = built
+    (old_nodes, old_tails, _), (nodes, tails, before), idle = network, built, len(jobs) - 1
     tracked, bits, sets = group
     states = np.empty(len(nodes), np.uint32)
     copies = np.empty(len(old_nodes) + 1, np.uint32)  # old node v becomes nodes copies[v] to copies[v + 1]
@@ -171,7 +170,7 @@ def sublimate(
             nodes[size].job, nodes[size].end, nodes[size].stop = job, end, arcs
             states[size], label = state | bits[job].own, before[size]
             label.best, label.second = best + own, min(second + own, NEVER)
-            label.job = NOBODY if nodes[nearest].job >= known else nodes[nearest].job
+            label.job = NOBODY if nodes[nearest].job == idle else nodes[nearest].job
             size += 1
         copies[head + 1] = size
     if copies[len(old_nodes) - 1] == size:

@@ -38,7 +38,7 @@ def drop_dominated(
     better arrangement: its first job moved behind another, another moved before it, or the two swapped.
     It tests the arcs into a range of `heads`, and reads no other part of `keep`.
     """
-    nodes, tails, before, _ = network
+    nodes, tails, before = network
     # By place in the run, last first: the node, its job and end, the next arc to try, and the cost onward.
     run = np.empty((5, length), np.int64)
     node, job, end, cursor, onward = run[0], run[1], run[2], run[3], run[4]

@@ -7,6 +7,7 @@ import numpy as np
 
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
+from cddopt.core.task import Demand
 from cddopt.core.threads import together
 
 from ..paths.labels import LABEL, Flags
@@ -26,16 +27,15 @@ from .precedence import (
     BITS,
     SETS,
     Group,
+    foresee,
     last_predecessors,
     mark_group,
-    narrow,
     propagate,
     regular_from,
     survey,
 )
 from .search import ExactSearch
 from .timeline import Timeline
-from .transcript import SPLIT_COUNTS
 
 _MOST_INDICES = 2**31
 _GROUP = 62
@@ -45,21 +45,17 @@ _PART = 10_000  # arcs that are worth a thread
 
 
 class Graph:
-    """The network that is left, with what is known about the order of the jobs.
-
-    Without a `run_length`, it deletes only by the checker's rules.
-    """
+    """The network that is left, with what is known about the order of the jobs."""
 
     _network: Network
     _after: Records  # labels of paths to the sink
     _keep: Flags  # by arc
     _held: int  # how many arcs the arrays were made for
 
-    def __init__(self, search: ExactSearch, timeline: Timeline, run_length: int | None, room: int) -> None:
+    def __init__(self, search: ExactSearch, timeline: Timeline, run_length: int, room: int) -> None:
         self._search, self._run_length, self._room = search, run_length, room
         self._timeline, self._windows, self._rests = timeline, timeline.windows.copy(), 0
         self._passes = 0  # since the last deletion
-        self._known = 0 if run_length is None else search.n
         self._precedes = timeline.precedes.copy()
         self.counts = np.zeros(search.n + 1, dtype=np.int64)  # nodes by job
         self._adopt(self._allocate(0, 0, 0), 1, 0)
@@ -73,14 +69,17 @@ class Graph:
         return len(self._network.nodes) * NODE_BYTES + self.size * ARC_BYTES
 
     @property
+    def _demand(self) -> Demand:
+        return Demand(nodes=len(self._network.nodes), arcs=self.size)
+
+    @property
     def _parts(self) -> int:
         return min(1 + self.size // _PART, 16)
 
     def link(self) -> bool:
         """Become the network of stage 2, if that fits."""
         search, timeline = self._search, self._timeline
-        if self._run_length is not None:
-            narrow(search.jobs, self._windows, self._precedes, search.horizon, search.halt)
+        search.narrow(self._windows, self._precedes, Demand())
         since = regular_from(search.jobs, search.horizon)
         needed = last_predecessors(self._precedes, self._windows["earliest"] - search.jobs["p"] >= since)
         nodes = timeline.size + search.waits * search.horizon + 3
@@ -100,7 +99,7 @@ class Graph:
         )
         search.check()
         if sizes[0] >= 0:
-            search.record("prices", arcs=sizes[1])
+            search.record("prices", Demand(timeline.demand.sifted, *sizes))
         return self._adopt(built, *sizes)
 
     def cheapest(self) -> int:
@@ -117,21 +116,21 @@ class Graph:
         return int(self._network.before["best"][-1])
 
     def report(self, path: int) -> None:
-        self._search.report(path, "prices")
+        self._search.report(path, "prices", self._demand)
 
     def shrink(self) -> None:
         """Delete arcs by the limit and, unless that has lately been in vain, by precedence and dominance."""
         search, passes, self._passes = self._search, self._passes, 0
+        search.record("prices", self._demand)
         label_backward(search.jobs, self._network, self._after, search.limit, self._keep, search.halt)
         self._compress()
         survey(self._network, self._windows, self.counts)
-        search.record("prices")
         crowded = self._bytes + len(self._network.nodes) * _SETS_BYTES > self._room
-        if self._rests > 0 or self._run_length is None or crowded:
+        if search.is_writing() or self._rests > 0 or crowded:
             self._rests -= 1
             return
         size = self.size
-        narrow(search.jobs, self._windows, self._precedes, search.horizon, search.halt)
+        search.narrow(self._windows, self._precedes, self._demand)
         self._propagate_all()
         left = np.count_nonzero(self._keep)
         # While the prices improve fast, they delete at less cost than dominance would.
@@ -165,20 +164,22 @@ class Graph:
     def sublimate(self, jobs: Ints) -> bool:
         """Make every path hold each of these jobs exactly once, if the result fits."""
         search, old, growth = self._search, self._network, 1 << len(jobs)
-        transcript = search.transcript
-        if transcript is not None:
-            arcs = max(transcript.arcs, SPLIT_COUNTS * growth // 2 * self.size)
-            if not search.task.checkable({"kind": "network", "steps": transcript.steps}, arcs):
-                return False
-        group = self._propagate(jobs, self._keep, 0, len(old.nodes) - 1, len(old.nodes))
+        if search.transcript is None:
+            group = self._group(jobs, len(old.nodes))
+            propagate(old, 0, len(old.nodes) - 1, self._windows, group, self._keep, search.halt)
+        else:
+            search.narrow(self._windows, self._precedes, self._demand)
+            group = self._group(jobs, len(old.nodes))
+            foresee(search.jobs, old, self._windows, jobs, group, self._keep, search.halt)
+        search.check()
         room = self._room - self._bytes - group.sets.nbytes
         built = self._allocate(growth * len(old.nodes) + 2, growth * self.size, room)
         sizes = sublimate(
             search.jobs, old, self._after, self._keep, group, search.limit, room, built, search.halt
         )
         search.check()
-        if sizes[0] >= 0 and transcript is not None:
-            transcript.split(search.ranked[jobs].tolist(), arcs)
+        if sizes[0] >= 0:
+            search.record("split", Demand(0, *sizes), (search.ranked[jobs] + 1).tolist())
         return self._adopt(built, *sizes)
 
     def _propagate_all(self) -> None:
@@ -197,7 +198,10 @@ class Graph:
                     ends, [max(earliest, 1), latest + 1, latest + longest + 1]
                 ).tolist()
                 late = min(late, len(ends) - 1)
-                self._propagate(group, keep, min(first, late) - 1, late, max(stop, late + 1))
+                first = min(first, late) - 1
+                marked = self._group(group, max(stop, late + 1) - first)
+                propagate(self._network, first, late, self._windows, marked, keep, search.halt)
+                search.check()
             return keep
 
         if self._parts == 1:
@@ -206,12 +210,9 @@ class Graph:
             halves = [partial(run, groups[::2], self._keep), partial(run, groups[1::2], self._keep.copy())]
             self._keep &= together(halves, search.task.threads)[1]
 
-    def _propagate(self, jobs: Ints, keep: Flags, first: int, late: int, stop: int) -> Group:
-        search = self._search
-        group = Group((1 << len(jobs)) - 1, np.zeros(search.n + 1, BITS), np.empty(stop - first, SETS))
+    def _group(self, jobs: Ints, nodes: int) -> Group:
+        group = Group((1 << len(jobs)) - 1, np.zeros(self._search.n + 1, BITS), np.empty(nodes, SETS))
         mark_group(jobs, self._precedes, group.bits)
-        propagate(self._network, first, late, self._windows, group, keep, search.halt)
-        search.check()
         return group
 
     def _compress(self) -> None:
@@ -238,4 +239,4 @@ class Graph:
     def _allocate(self, nodes: int, arcs: int, room: int) -> Network:
         nodes = max(3, min(nodes, room // NODE_BYTES, _MOST_INDICES))
         arcs = max(0, min(arcs, room // ARC_BYTES, _MOST_INDICES))
-        return Network(np.empty(nodes, NODE), np.empty(arcs, np.uint32), np.empty(nodes, LABEL), self._known)
+        return Network(np.empty(nodes, NODE), np.empty(arcs, np.uint32), np.empty(nodes, LABEL))

@@ -23,23 +23,22 @@ NODE_BYTES, ARC_BYTES = 12 + 2 * 24 + 4, 4 + 1
 class Network(NamedTuple):
     """Nodes in order of time. The first and last are idle units that stand for the source and the sink.
 
-    The arcs into node v come from `tails[nodes[v - 1].stop : nodes[v].stop]`. Labels know a neighbour only
-    if its job's number is below `known`: n for all but idle time, or 0 to allow what the checker allows.
+    The arcs into node v come from `tails[nodes[v - 1].stop : nodes[v].stop]`. Idle time may repeat, so
+    labels take it for NOBODY.
     """
 
     nodes: Records
     tails: Indices
     before: Records  # by node: its cheapest paths from the source, itself included
-    known: int
 
     def cut(self, nodes: int, arcs: int) -> "Network":
-        return Network(self.nodes[:nodes], self.tails[:arcs], self.before[:nodes], self.known)
+        return Network(self.nodes[:nodes], self.tails[:arcs], self.before[:nodes])
 
 
 @lean
 def label_forward(jobs: Records, network: Network, halt: Ints) -> int:
     """Set the labels `before`, and return the sink's."""
-    nodes, tails, before, known = network
+    (nodes, tails, before), idle = network, len(jobs) - 1
     reset(before[0], signed(0))
     for head in range(1, len(nodes)):
         if halted(halt):
@@ -54,14 +53,14 @@ def label_forward(jobs: Records, network: Network, halt: Ints) -> int:
             best = min(best, cost)
         own, label = priced(jobs[job], signed(nodes[head].end)), before[head]
         label.best, label.second = min(best + own, NEVER), min(second + own, NEVER)
-        label.job = NOBODY if nodes[nearest].job >= known else nodes[nearest].job
+        label.job = NOBODY if nodes[nearest].job == idle else nodes[nearest].job
     return before[len(nodes) - 1].best
 
 
 @lean
 def trace_network(jobs: Records, network: Network, slope: Floats, ends: Ints) -> None:
     """Set each job's `slope`, 1 − its uses on the cheapest path, and the `ends` of those used."""
-    nodes, tails, before, known = network
+    nodes, tails, before = network
     idle = len(jobs) - 1
     for job in range(idle):
         slope[job] = 1
@@ -75,7 +74,7 @@ def trace_network(jobs: Records, network: Network, slope: Floats, ends: Ints) ->
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
             tail = tails[arc]
             cost = avoiding(before[tail], job)
-            if cost < best and (following >= known or nodes[tail].job != following):
+            if cost < best and (following == idle or nodes[tail].job != following):
                 best, nearest = cost, tail
         head, following = nearest, job
 
@@ -85,7 +84,7 @@ def label_backward(
     jobs: Records, network: Network, after: Records, limit: int, keep: Flags, halt: Ints
 ) -> None:
     """Label each node with its paths to the sink, itself included. Keep the arcs on one within `limit`."""
-    nodes, tails, before, known = network
+    (nodes, tails, before), idle = network, len(jobs) - 1
     sink = len(nodes) - 1
     for node in range(sink + 1):
         if halted(halt):
@@ -102,13 +101,13 @@ def label_backward(
             onward = avoiding(label, signed(nodes[tail].job))
             keep[arc] = avoiding(before[tail], job) + onward <= limit
             if keep[arc]:
-                admit(after[tail], onward, NOBODY if job >= known else job)
+                admit(after[tail], onward, NOBODY if job == idle else job)
 
 
 @lean
 def compress(network: Network, after: Records, keep: Flags, renamed: Indices, halt: Ints) -> tuple[int, int]:
     """Move the kept arcs that the source reaches, their nodes and labels, to the front. Return how many."""
-    nodes, tails, before, _ = network
+    nodes, tails, before = network
     size, arcs, first = 1, 0, np.uint32(0)
     renamed[0] = 1  # one more than a node's new index, or 0 if it is gone
     for head in range(1, len(nodes)):

@@ -167,3 +167,21 @@ def propagate(
                 there.must_follow &= here.must_follow
             else:
                 keep[arc] = False
+
+
+@lean
+def foresee(
+    jobs: Records, network: Network, windows: Records, members: Ints, group: Group, keep: Flags, halt: Ints
+) -> None:
+    """Do as much of `propagate` as the checker does: by the windows alone, and only what follows a node."""
+    nodes, (_, bits, sets) = network.nodes, group
+    for head in range(1, len(nodes)):
+        if halted(halt):
+            return
+        job, end, here = nodes[head].job, nodes[head].end, sets[head]
+        here.may_follow = here.must_follow = bits[job].own
+        for other in members:
+            here.may_follow |= bits[other].own * (end + jobs[other].p <= windows[other].latest)
+        if not windows[job].earliest <= end <= windows[job].latest:
+            for arc in range(nodes[head - 1].stop, nodes[head].stop):
+                keep[arc] = False

@@ -1,26 +1,31 @@
 """What the stages share: the prices, the cost to beat, and the tuning of the prices."""
 
 import itertools
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from cddopt.core.jit import check_halt
+from cddopt.core.jobs import Records
 from cddopt.core.orders import best_ends
 from cddopt.core.problem import NO_SCHEDULE, Floats, Ints, default_horizon
-from cddopt.core.task import Task
+from cddopt.core.task import Demand, Task
 from cddopt.core.threads import together
+from cddopt.errors import TooLargeError
 
-from ..paths.labels import NO_PATH
+from ..paths.labels import NO_PATH, Flags
 from ..paths.prices import choose_scale, price_cap, rank_order, scaled_jobs, set_prices
 from ..paths.shor import new_ascent
 from ..paths.tuning import Effort, climb
+from .precedence import narrow
 from .transcript import Transcript
 
 _STEPS_PER_REPAIR = 30
 _FIRST_STEP = 1 / 30  # of the gap
+_RESERVE = 1 / 3  # of the time: kept for all the rules, in case the checker's do not finish
 
 
 def take_up(task: Task) -> Task:
@@ -36,12 +41,13 @@ class ExactSearch:
     """The state of one solve, on a compacted task. Jobs are numbered by rank.
 
     The search looks only for schedules cheaper than `target`: the best cost, or a lower, tentative one.
-    With a `transcript` it writes down each step, and its bounds are checkable.
+    While it has a `transcript`, it uses only the checker's rules and writes down each step.
     """
 
-    def __init__(self, task: Task, improve: bool, transcript: Transcript | None = None) -> None:
+    def __init__(self, task: Task, improve: bool, writes: bool = False) -> None:
         problem = task.problem
-        self.transcript = transcript
+        self.transcript = Transcript() if writes else None
+        self._reserve = -math.inf if task.findings.sceptical else _RESERVE * task.remaining()
         self.task, self.halt, self.improve = task, task.halt, improve
         self.n, self.waits, self.horizon = len(problem.p), problem.idle, default_horizon(problem)
         self.ranked, self.scale = rank_order(problem), choose_scale(problem)
@@ -52,7 +58,7 @@ class ExactSearch:
         order = self.ranked if task.best_order is None else task.best_order
         ends[order] = best_ends(problem, order)
         self.ends = ends[self.ranked]
-        self._prices, self._price_sum, self._cap = np.zeros(self.n), 0, price_cap(problem)
+        self._prices, self._price_sum, self.cap = np.zeros(self.n), 0, price_cap(problem)
 
     @property
     def prices(self) -> Floats:
@@ -62,7 +68,7 @@ class ExactSearch:
     @prices.setter
     def prices(self, prices: Floats) -> None:
         self._prices = prices.copy()
-        self._price_sum = set_prices(self.jobs, self._prices, self.scale, self._cap)
+        self._price_sum = set_prices(self.jobs, self._prices, self.scale, self.cap)
 
     @property
     def target(self) -> int:
@@ -92,25 +98,37 @@ class ExactSearch:
         prices[self.ranked] = self.jobs["price"][:-1]
         return prices.tolist()
 
-    def record(self, rule: str, arcs: int = 0) -> None:
-        """Write down that the present prices have deleted nodes ("sift") or arcs ("prices")."""
+    def record(self, rule: str, demand: Demand, argument: Any = None) -> None:
+        """Write down a step that has deleted nodes or arcs. Its argument is by default the present prices."""
         if self.transcript is not None:
-            self.transcript.price(rule, self.whole_prices(), arcs)
+            self.transcript = self.transcript.then(rule, argument or self.whole_prices(), demand)
 
-    def report(self, path: int, rule: str) -> None:
+    def report(self, path: int, rule: str, demand: Demand) -> None:
         """Report the bound from the cheapest path that deletions have left."""
         bound = min(self.bound(path), self.target)
         if self.transcript is None:
             self.task.prove(bound, "search")
-        elif bound > self.proven:
-            steps = self.transcript.ending_with(rule, self.whole_prices())
-            proof = {
-                "kind": "network",
-                "scale": self.scale,
-                "order": (self.ranked + 1).tolist(),
-                "steps": steps,
-            }
-            self.task.certify(bound, proof, self.transcript.arcs)
+        elif bound >= self.proven:
+            steps, demands = self.transcript.then(rule, self.whole_prices(), demand)
+            proof = {"kind": "network", "scale": self.scale, "order": (self.ranked + 1).tolist()}
+            self.task.certify(bound, proof | {"steps": list(steps)}, demands)
+
+    def narrow(self, windows: Records, precedes: Flags, demand: Demand) -> None:
+        """Derive precedences from the windows, and windows from the precedences."""
+        narrow(self.jobs, windows, precedes, self.horizon, self.halt)
+        self.check()
+        self.record("narrow", demand, True)
+
+    def is_writing(self) -> bool:
+        """Whether to keep to the checker's rules. It stops once time is short, or the proof is too large."""
+        if self.transcript is not None:
+            steps, demands = self.transcript
+            fits = self.task.checkable({"kind": "network", "steps": steps}, demands)
+            if not fits and self.task.findings.sceptical:
+                raise TooLargeError
+            if not fits or self.task.remaining() < self._reserve:
+                self.transcript = None
+        return self.transcript is not None
 
     def check(self) -> None:
         """Call this after a kernel and before believing it."""
@@ -125,6 +143,7 @@ class ExactSearch:
     def restart(self, prices: Floats) -> None:
         """Drop the tentative target, and go back to earlier prices."""
         self.tentative, self.prices = NO_PATH, prices
+        self.transcript = self.transcript and self.transcript.on_nodes()
 
     def traced_order(self) -> Ints:
         """Return the jobs in the order in which the latest paths ran them."""

@@ -1,6 +1,5 @@
 """The exact method: the three stages with every rule, after the rents have narrowed the first."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,7 +21,6 @@ from .search import ExactSearch, take_up
 from .stages import Plan, run_stages
 from .timeline import Timeline, table_bytes
 
-_SHRINK_AT = 0.75
 _FEW_JOBS, _FEW_NODES = 50, 3 * 10**6
 _CHEAP_NODES = 40_000  # With fewer, passes over all of them tune the prices sooner than the rents would.
 _CERTIFIED_NODES = 10**9  # With more, a pass over all of them takes too long for a checkable bound.
@@ -46,8 +44,8 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
     task = take_up(task)
     if task.best_cost == 0:
         return
-    memory, tables = machine.memory_budget(), table_bytes(task.problem)
-    if tables > memory:
+    memory, tables = machine.memory_budget(), fixed_bytes(task.problem)
+    if table_bytes(task.problem) > memory:
         raise TooLargeError(
             f"ssdp cannot index a horizon of {default_horizon(task.problem):,} steps "
             f"in {memory / 1e9:.3g} GB. "
@@ -55,13 +53,13 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
         )
     if parameters.memory_gb is not None:
         memory = min(memory, int(parameters.memory_gb * 10**9))
-    tables += _BYTES_PER_PAIR * len(task.problem.p) ** 2
+    writes = task.findings.wants_proof and task.checkable({"kind": "network", "steps": []}, [])
     with suppress(Halted):
         if tables > memory:
             coarse_bound(task, parameters.improve)
         else:
             with suppress(MemoryError):
-                _search(ExactSearch(task, parameters.improve), parameters, int(memory - tables))
+                search_all(ExactSearch(task, parameters.improve, writes), parameters, int(memory - tables))
         if not task.closed and not task.expired():
             task.note(f"ssdp stopped at its memory limit of {memory / 1e9:.3g} GB.")
 
@@ -70,12 +68,18 @@ def rehearse() -> None:
     """Compile the kernels, first those that a solve needs last. Without prices, all stages run."""
     p = np.arange(1, 11)
     task = take_up(Task(Findings(Problem(p, 7 * p % 11 * 4, 3 * p % 7, 5 * p % 11, idle=False))))
-    search, plan = ExactSearch(task, improve=False), Plan((Effort(0),) * 3, (0, 0, 0), math.inf, 3, 2)
+    search, plan = ExactSearch(task, improve=False), Plan((Effort(0),) * 3, False, 2)
     run_stages(search, Timeline(search, 2**20), plan, 2**26)
     first_market(take_up(Task(Findings(task.problem))))
 
 
-def _search(search: ExactSearch, parameters: Parameters, memory: int) -> None:
+def fixed_bytes(problem: Problem) -> float:
+    """Return the memory that a search needs, whatever its network."""
+    return table_bytes(problem) + _BYTES_PER_PAIR * len(problem.p) ** 2
+
+
+def search_all(search: ExactSearch, parameters: Parameters, memory: int) -> None:
+    """Find the first prices and windows by rents, and run the three stages."""
     task, steps = search.task, parameters.price_steps
     timeline = Timeline(search, memory // 4)
     # Prices tuned among fewer nodes make a weaker certificate, and with few jobs it often closes the gap.
@@ -92,11 +96,5 @@ def _search(search: ExactSearch, parameters: Parameters, memory: int) -> None:
     if shrink and not task.closed:
         timeline.confine(market)
     patience = 24 if search.n <= _FEW_JOBS // 2 else min(14 + search.n // 10, 30)
-    plan = Plan(
-        efforts=(Effort(steps, patience, 0.15), Effort(steps, 60, 0.03), Effort(steps, 40, 0.05)),
-        shrink_at=(_SHRINK_AT * shrink, _SHRINK_AT, _SHRINK_AT),
-        retune_at=1.5,
-        most_tracked=10,
-        run_length=parameters.run_length,
-    )
-    run_stages(search, timeline, plan, memory)
+    efforts = Effort(steps, patience, 0.15), Effort(steps, 60, 0.03), Effort(steps, 40, 0.05)
+    run_stages(search, timeline, Plan(efforts, shrink, parameters.run_length), memory)

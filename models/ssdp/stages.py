@@ -14,34 +14,32 @@ from .timeline import Timeline
 
 # A network that outgrows this many bytes, and this many per node of stage 1, suggests a poor best schedule.
 _FIRST_ROOM, _FIRST_ROOM_PER_NODE = 2**25, 512
+_SHRINK_AT = 0.75  # of the gap at the last deletion
+_RETUNE_AT = 1.5  # times the least size since stage 3 last tuned the prices
+_MOST_TRACKED = 10  # jobs in one round of stage 3
 
 
 class Plan(NamedTuple):
-    """The rules that the stages may use, and how hard each tunes the prices."""
+    """How hard each stage tunes the prices, and how much the later ones take on."""
 
     efforts: tuple[Effort, Effort, Effort]
-    shrink_at: tuple[float, float, float]  # of the gap at the last deletion
-    retune_at: float  # times the least size since stage 3 last tuned the prices
-    most_tracked: int  # jobs in one round of stage 3
-    run_length: int | None  # for the dominance test; None allows only the checker's rules
-    most_room: int = 2**62  # bytes, for the network
+    shrinks_early: bool  # whether stage 1 deletes as it goes
+    run_length: int  # for the dominance test
 
 
 def run_stages(search: ExactSearch, timeline: Timeline, plan: Plan, memory: int) -> None:
     """Work until the task is closed, or the memory allows no more."""
-    task = search.task
+    task, (first, second, _) = search.task, plan.efforts
     if not task.closed:
-        tune(search, timeline, plan.efforts[0], plan.shrink_at[0])
-    if not task.closed and 2 * NODE_BYTES * timeline.size > memory and plan.shrink_at[0]:
+        tune(search, timeline, first, _SHRINK_AT * plan.shrinks_early)
+    if not task.closed and 2 * NODE_BYTES * timeline.size > memory and plan.shrinks_early:
         # The first network may not fit. Better prices make it smaller, and cost far less than building it.
-        effort = plan.efforts[0]
-        tune(search, timeline, Effort(effort.steps, 3 * effort.patience, effort.share / 3), plan.shrink_at[0])
+        tune(search, timeline, Effort(first.steps, 3 * first.patience, first.share / 3), _SHRINK_AT)
     if task.closed:
         return
     timeline.shrink()
-    memory, once = min(memory - timeline.bytes, plan.most_room), search.transcript is not None
-    prices = search.prices
-    room = memory if once else min(memory, max(_FIRST_ROOM, _FIRST_ROOM_PER_NODE * timeline.size))
+    memory, prices, sceptical = memory - timeline.bytes, search.prices, task.findings.sceptical
+    room = memory if sceptical else min(memory, max(_FIRST_ROOM, _FIRST_ROOM_PER_NODE * timeline.size))
     too_high = NO_PATH  # a target whose first network does not fit in all the memory
     while True:
         known = task.best_cost, search.proven
@@ -51,10 +49,14 @@ def run_stages(search: ExactSearch, timeline: Timeline, plan: Plan, memory: int)
             if search.target == tried and not search.lower_target():
                 break
         else:
-            if not tune(search, graph, plan.efforts[1], plan.shrink_at[1]):
+            if not tune(search, graph, second, _SHRINK_AT):
                 _sublimate(search, graph, plan)
-        if task.closed or once or (room == memory and known == (task.best_cost, search.proven)):
+        if task.closed or sceptical:
             return
+        if room == memory and known == (task.best_cost, search.proven):
+            if search.transcript is None:
+                return
+            search.transcript = None  # All the rules together may keep the network small enough.
         # Only a tentative target was ruled out, so what was deleted for its sake must come back.
         search.restart(prices)
         room = min(memory, 4 * room)
@@ -62,13 +64,13 @@ def run_stages(search: ExactSearch, timeline: Timeline, plan: Plan, memory: int)
 
 def _sublimate(search: ExactSearch, graph: Graph, plan: Plan) -> None:
     """Stage 3: track more and more jobs until no path is left. Lower the target if room runs out."""
-    tracked, count = np.zeros(search.n, dtype=bool), min(3, plan.most_tracked)
+    tracked, count = np.zeros(search.n, dtype=bool), 3
     tuned = graph.size
     while True:
         graph.shrink()
         tuned = min(tuned, graph.size)
-        if graph.size > plan.retune_at * tuned:
-            if tune(search, graph, plan.efforts[2], plan.shrink_at[2]):
+        if graph.size > _RETUNE_AT * tuned:
+            if tune(search, graph, plan.efforts[2], _SHRINK_AT):
                 return
             graph.shrink()
             tuned = graph.size
@@ -85,4 +87,4 @@ def _sublimate(search: ExactSearch, graph: Graph, plan: Plan) -> None:
         search.repair()
         growth = graph.size / max(size, 1)
         count += 1 if growth < 1.6 else -1 if growth <= 2.5 else -1 - count // 3
-        count = min(max(count, 2), plan.most_tracked)
+        count = min(max(count, 2), _MOST_TRACKED)

@@ -7,10 +7,10 @@ import numpy as np
 
 from cddopt.core.problem import Problem, default_horizon, windows_of
 from cddopt.core.rents import Market
+from cddopt.core.task import Demand
 
 from ..paths.labels import LABEL, Flags
 from ..paths.sweep import WINDOW, Grid, sift, sweep, trace_sweep, trim, whole_grid, window_grid
-from .precedence import narrow
 from .search import ExactSearch
 
 _MOST_INDICES = 2**31
@@ -25,7 +25,7 @@ def table_bytes(problem: Problem) -> float:
 
 
 class Timeline:
-    """The paths over the pairs of job and end time that are left. Its bounds are checkable until one goes."""
+    """The paths over the pairs of job and end time that are left. Until one goes, prices prove its bounds."""
 
     def __init__(self, search: ExactSearch, memory: int) -> None:
         self._search = search
@@ -37,6 +37,7 @@ class Timeline:
         self.windows = np.zeros(search.n + 1, dtype=WINDOW)
         self.windows[-1] = 1, search.horizon
         self._narrows = False
+        self.demand = Demand(sifted=self.size)  # of the checker's next sift
 
     @property
     def bytes(self) -> int:
@@ -51,19 +52,29 @@ class Timeline:
     def confine(self, market: Market) -> None:
         """Keep only the nodes that the rents leave to a schedule below the target.
 
-        From now on, precedences narrow the windows after each deletion. The checker cannot follow either.
+        From now on, precedences narrow the windows after each deletion. The prices are the market's.
         """
         self._narrows = True
-        search, windows = self._search, self.windows[:-1]
-        knots, allowed = market.knots.astype(np.int64), market.allowed(search.target - 1)[search.ranked]
+        search, windows, knots = self._search, self.windows[:-1], market.knots.astype(np.int64)
+        most: float = search.target - 1
+        if search.transcript is not None:
+            if search.scale * max(np.abs(market.rents).max(), np.abs(market.prices).max()) >= search.cap:
+                return
+            rents = np.floor(market.rents * search.scale).astype(np.int64)
+            search.record("rents", Demand(), np.column_stack([knots, rents]).tolist())
+            # The checker rounds each price and the rent of each unit of time, which may cost it this much.
+            most += (2 * max(search.horizon, int(search.jobs["p"].sum())) + search.n) / search.scale
+        allowed = market.allowed(most)[search.ranked]
         windows["earliest"] = np.maximum(search.jobs["earliest"][:-1], knots[allowed.argmax(axis=1)])
         windows["latest"] = np.minimum(
             search.jobs["latest"][:-1], knots[::-1][allowed[:, ::-1].argmax(axis=1)]
         )
-        narrow(search.jobs, self.windows, self.precedes, search.horizon, search.halt)
-        search.check()
+        search.narrow(self.windows, self.precedes, Demand())
         self.grid = window_grid(windows, search.horizon, search.waits, knots[:-1], allowed)
         self.size = int((self.grid.stops - self.grid.starts).sum(dtype=np.int64))
+        # The checker's rents leave whole windows. A sift makes the same gaps in them as the rents did here.
+        search.record("sift", self.demand)
+        self.demand = Demand(sifted=self.size)
 
     def cheapest(self) -> int:
         search = self._search
@@ -78,7 +89,7 @@ class Timeline:
         if self.grid is self._full:
             self._certify(path)
         else:
-            search.report(path, "sift")
+            search.report(path, "sift", self.demand)
 
     def certify(self) -> None:
         """Report the bound that the present prices give with nothing deleted."""
@@ -96,11 +107,12 @@ class Timeline:
             search.jobs, self.grid, self._before, self.after, search.limit, kept, self.windows, search.halt
         )
         search.check()
-        search.record("sift")
+        search.record("sift", self.demand)
+        self.demand = Demand(sifted=len(members) - free)
         if free >= 0:
             self.grid, self.size = kept, len(kept.members) - free
             if self._narrows:
-                narrow(search.jobs, self.windows, self.precedes, search.horizon, search.halt)
+                search.narrow(self.windows, self.precedes, Demand())
                 self.size -= trim(self.grid, self.windows, search.halt)
                 search.check()
 

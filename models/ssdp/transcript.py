@@ -1,29 +1,30 @@
-"""The steps of a proof of kind "network", written down as a search takes them."""
+"""The steps of a proof of kind "network", written down as a search takes them.
 
-from typing import Any
+The checker repeats them with a limit that is at least as tight, and each of its rules deletes at least what
+the search's did. So its network is never larger.
+"""
 
-Step = dict[str, Any]
-SPLIT_COUNTS = 8  # times the arcs before it, against the checker's limit
+from typing import Any, NamedTuple
+
+from cddopt.core.task import Demand
 
 
-class Transcript:
-    """The steps so far, and the most arcs that the checker can meet when it repeats them."""
+class Transcript(NamedTuple):
+    """The steps so far, and what each demands of the checker."""
 
-    def __init__(self) -> None:
-        self.steps: list[Step] = []
-        self.arcs = 0
+    steps: tuple[dict[str, Any], ...] = ()
+    demands: tuple[Demand, ...] = ()
 
-    def ending_with(self, rule: str, prices: list[int]) -> list[Step]:
-        """Return the steps and then one with these prices, leaving out what would be done twice."""
-        latest = next((step for step in reversed(self.steps) if "split" not in step), {})
-        if latest == {rule: prices}:
-            return list(self.steps)
-        # The first step on arcs begins with a sift.
-        return [*(self.steps[:-1] if latest == {"sift": prices} else self.steps), {rule: prices}]
+    def then(self, rule: str, argument: Any, demand: Demand) -> "Transcript":
+        """Return the steps and this one after them, unless the checker would only do the same again."""
+        step = {rule: argument}
+        # On arcs, it follows every step by the price rule with the latest prices.
+        earlier = (old for old in reversed(self.steps) if rule != "prices" or rule in old)
+        if next(earlier, None) == step:
+            return self
+        return Transcript((*self.steps, step), (*self.demands, demand))
 
-    def price(self, rule: str, prices: list[int], arcs: int) -> None:
-        self.steps, self.arcs = self.ending_with(rule, prices), max(self.arcs, arcs)
-
-    def split(self, jobs: list[int], arcs: int) -> None:
-        self.steps += [{"split": job + 1} for job in jobs]
-        self.arcs = max(self.arcs, arcs)
+    def on_nodes(self) -> "Transcript":
+        """Return the steps before the first on arcs."""
+        count = next((place for place, step in enumerate(self.steps) if "prices" in step), len(self.steps))
+        return Transcript(self.steps[:count], self.demands[:count])

@@ -1,0 +1,121 @@
+"""Proofs of kind "network". Each step removes paths, but never the canonical schedule if that is cheap.
+
+Jobs are numbered by the proof's `order`, and waiting comes last. Of all optimal schedules, the *canonical*
+one is the greatest when they are read backward as lists of these numbers.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .arcs import join, prune, split
+from .horizon import Shortened
+from .narrowing import apply_rents, narrow
+from .paths import all_nodes, job_table, refuse_overflow, sift
+from .reading import CertificateError, UnreadableError, field, read_prices, whole_numbers
+
+# A label lies between −2^59 and 2^61, and a node's value below 2^61 + 2^59. So no sum of three reaches 2^63.
+ROOM = 2**59
+NO_ONE = -2  # the guard of a job that may return after one node
+
+
+def rules_out(short: Shortened, proof: Any, version: int, scale: int, most: int) -> bool:
+    """Whether the proof's steps show that no schedule costs `most` or less."""
+    n, horizon = len(short.jobs), short.horizon
+    if version == 1:
+        raise CertificateError('a proof of kind "network" needs version 2')
+    if not limits.admits_network(n, horizon):
+        raise UnreadableError("its proof demands more than the checker's limit on work")
+    if scale * most >= ROOM:
+        raise CertificateError("the scale is large enough to overflow")
+    order = read_order(proof, n)
+    steps = read_steps(proof, version, short, order)
+    jobs, precedes = job_table(short, order, scale), np.zeros((n + 1, n + 1), bool)
+    jobs.guard = [*range(n), NO_ONE] if version >= 3 else NO_ONE
+    nodes, count, network, limit, work = all_nodes(short), n * horizon, None, 0, 0
+
+    def spend(more: int) -> None:
+        nonlocal work
+        work += more
+        if work > limits.MAX_WORK:
+            raise UnreadableError("its proof demands more than the checker's limit on work")
+
+    for rule, argument in steps:
+        sifts = rule in ("sift", "prices") and network is None
+        spend(limits.step_work(rule, n, horizon, count if sifts else 0))
+        if rule == "rents" and not apply_rents(jobs, argument, scale * most):
+            return True
+        if rule == "narrow" and not narrow(jobs, precedes, horizon):
+            return True
+        if rule in ("sift", "prices"):
+            jobs.price[:n] = argument
+            limit = scale * most - sum(argument)  # for the value of a path that is a schedule
+        if sifts:
+            if (sifted := sift(jobs, nodes, limit)) is None:
+                return True
+            nodes, after = sifted
+            count = int(np.count_nonzero(nodes.listed[: nodes.stop[1]] < n))
+            if rule == "prices":
+                network = join(jobs, nodes, after, precedes, limit)
+        if rule == "split":
+            assert network is not None
+            network = split(jobs, network, after, precedes, limit, argument)
+        if network is not None:
+            spend(limits.arcs_work(len(network.tail)))
+            if (pruned := prune(jobs, network, limit)) is None:
+                return True
+            network, after = pruned
+    return most < 0
+
+
+def read_order(proof: Any, n: int) -> list[int]:
+    fault = "the proof's order does not list each job's number once"
+    order = [number - 1 for number in whole_numbers(proof.get("order"), n, fault)]
+    if sorted(order) != list(range(n)):
+        raise CertificateError(fault)
+    return order
+
+
+def read_steps(proof: Any, version: int, short: Shortened, order: list[int]) -> list[tuple[str, Any]]:
+    """Return each step's rule and what it applies to, with the jobs numbered by `order`."""
+    on_nodes = ["sift", "prices", "rents", "narrow"] if version >= 3 else ["sift", "prices"]
+    on_arcs = ["prices", "split", "narrow"] if version >= 3 else ["prices", "split"]
+    allowed, steps = on_nodes, []
+    for place, step in enumerate(field(proof, "steps", list), 1):
+        if type(step) is not dict or len(step) != 1 or next(iter(step)) not in allowed:
+            names = " or ".join(f'one "{name}"' for name in allowed)
+            raise CertificateError(f"step {place} is not {names}")
+        ((rule, argument),) = step.items()
+        if rule == "rents":
+            argument = read_corners(argument, short)
+        elif rule == "narrow":
+            if argument is not True or any(short.jobs[a].due > short.jobs[b].due for a, b in pairwise(order)):
+                raise CertificateError(f'step {place} is not "narrow": true, or the order is not by due date')
+        elif rule == "split":
+            chosen = argument if type(argument) is list and version >= 3 else [argument]
+            fault = f"step {place} does not split on a job's number from 1 to {len(order)}, or on a few such"
+            whole_numbers(chosen, min(len(chosen), limits.MAX_SPLIT), fault)
+            argument = [j for j, job in enumerate(order) if job + 1 in chosen]
+            if not 0 < len(argument) == len(chosen):
+                raise CertificateError(fault)
+        else:
+            refuse_overflow(read_prices(argument, len(order)), short, ROOM)
+            argument = [argument[job] for job in order]
+        steps.append((rule, argument))
+        allowed = on_arcs if rule == "prices" else allowed
+    return steps
+
+
+def read_corners(corners: Any, short: Shortened) -> list[list[int]]:
+    fault = "the rents are not pairs of whole numbers, at times that rise from 0 to the horizon"
+    if type(corners) is not list or len(corners) < 2:
+        raise CertificateError(fault)
+    times, rents = zip(*(whole_numbers(corner, 2, fault) for corner in corners), strict=True)
+    if times[0] != 0 or times[-1] != short.horizon or any(a >= b for a, b in pairwise(times)):
+        raise CertificateError(fault)
+    if short.waits and min(rents) < 0:
+        raise CertificateError("a rent is negative, although the machine may wait")
+    refuse_overflow(list(rents), short, ROOM)
+    return corners
