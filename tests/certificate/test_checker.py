@@ -2,6 +2,7 @@ import ast
 import copy
 import itertools
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -15,10 +16,14 @@ import cddopt
 from cddopt import CertificateError, InputError, Instance, Schedule
 from cddopt.certificate import checker
 from cddopt.certificate.build import build_certificate
-from cddopt.core.decimals import plain
+from cddopt.certificate.checks import ALWAYS, BY_KIND, claims, loops
+from cddopt.certificate.checks.schedule import read_jobs
+from cddopt.certificate.checks.sides import leaves
+from cddopt.core.decimals import plain, to_json
 from cddopt.core.problem import compact, windows_of
 
 SAMPLES = Path(__file__).parent / "samples"
+CHECKS = Path(claims.__file__).parent
 
 
 def sample(name):
@@ -26,7 +31,9 @@ def sample(name):
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.iterdir()), ids=lambda path: path.stem)
-def test_stored_certificates_still_pass(path):
+@pytest.mark.parametrize("patience", [10**18, -1], ids=["interpreted", "compiled"])
+def test_stored_certificates_still_pass(path, patience, monkeypatch):
+    monkeypatch.setattr(loops, "PATIENCE", patience)
     checked = cddopt.verify(path)
     assert checked.objective == json.loads(path.read_text(encoding="utf-8"))["objective"]
     assert checked.optimal == (path.stem.split("-")[-1] not in ("none", "infeasible"))
@@ -85,12 +92,12 @@ def test_a_tree_with_any_node_cut_off_is_rejected():
 
 def test_a_window_needs_each_of_its_trees_and_no_other_dates():
     whole = json.loads((SAMPLES / "version-2-sides.json").read_text(encoding="utf-8"))
-    for case in checker.TREES:
+    for case in claims.TREES:
         with pytest.raises(CertificateError, match=case):
             cddopt.verify(whole | {"proof": {key: x for key, x in whole["proof"].items() if key != case}})
     whole["instance"]["due_from"] = [whole["instance"]["due_from"]] * 19 + [0]
     with pytest.raises(CertificateError, match="common due date or window"):
-        checker.derive_bound(whole["proof"], checker.read_instance(whole["instance"]), 0)
+        claims.derive_bound(whole["proof"], 2, read_jobs(whole["instance"], 2), True, 0)
 
 
 @pytest.mark.parametrize("price", [2**59, -(2**62), 2**63, 2**64, 10**30])
@@ -123,9 +130,8 @@ def test_forbidden_idle_time_and_the_wrong_kind_of_proof_are_rejected():
 
 def derived_bound(instance, proof):
     certificate = build_certificate(instance, None, 0, proof)
-    return plain(
-        checker.derive_bound(certificate["proof"], checker.read_instance(certificate["instance"]), 0)
-    )
+    jobs = read_jobs(certificate["instance"], 2)
+    return plain(claims.derive_bound(certificate["proof"], 2, jobs, instance.idle, 0))
 
 
 def random_prices(rng, instance, scale):
@@ -135,7 +141,7 @@ def random_prices(rng, instance, scale):
 
 def random_tree(rng, instance, scale, sides):
     """Grow a tree at random, by asking the checker which growths it takes to be complete."""
-    jobs = checker.read_instance(instance.to_dict())
+    jobs = read_jobs(instance.to_dict(), 2)
     nodes = [{"prices": random_prices(rng, instance, scale)}]
     for _ in range(rng.integers(0, 12)):
         at = int(rng.integers(len(nodes)))
@@ -144,7 +150,7 @@ def random_tree(rng, instance, scale, sides):
         ]
         grown = [*nodes[:at], {"branch": int(rng.integers(instance.n)) + 1}, *children, *nodes[at + 1 :]]
         try:
-            list(checker.leaves(jobs, grown, sides))
+            list(leaves(jobs, grown, sides))
             nodes = grown
         except CertificateError:
             pass
@@ -163,7 +169,7 @@ def test_random_prices_and_trees_never_give_a_false_bound(kind):
         exists = (True, 0 < closes < short.p.sum(), short.idle and 0 < opens < closes)
         trees = {
             case: random_tree(rng, instance, scale, f"E{within}{'' if case == 'on_time' else 'S'}T")
-            for case in itertools.compress(checker.TREES, exists)
+            for case in itertools.compress(claims.TREES, exists)
         }
         bound = derived_bound(instance, {"kind": "sides", "scale": scale, **trees})
         assert bound <= best
@@ -202,7 +208,7 @@ def test_a_path_bound_skips_the_time_between_far_due_dates():
         (b'{"a": ' + b"9" * 10_000 + b"}", "not JSON"),
         (b"\xff\x00\x80", "not JSON"),
         (b'{"p": [1]}', "format"),
-        (b'{"format": "cddopt-certificate", "version": 3}', "version"),
+        (b'{"format": "cddopt-certificate", "version": 4}', "version"),
     ],
     ids=range(10),
 )
@@ -221,19 +227,53 @@ def test_a_proof_that_demands_too_much_work_is_refused(kind):
         cddopt.verify(build_certificate(instance, Schedule(instance, [0, 1]), 0, proof))
 
 
-def test_the_checker_runs_when_copied_out_and_imports_only_numpy(tmp_path):
-    source = ast.parse(Path(checker.__file__).read_text(encoding="utf-8"))
-    imported = {node.module for node in ast.walk(source) if isinstance(node, ast.ImportFrom)}
-    imported |= {
-        alias.name for node in ast.walk(source) if isinstance(node, ast.Import) for alias in node.names
-    }
-    assert {name.split(".")[0] for name in imported} <= {*sys.stdlib_module_names, "numpy"}
+def test_the_checker_imports_only_numpy_and_perhaps_numba():
+    for path in CHECKS.glob("*.py"):
+        source = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        origins = [node for node in source if isinstance(node, ast.ImportFrom)]
+        assert all(node.level <= 1 for node in origins)
+        imported = {node.module for node in origins if node.level == 0}
+        imported |= {alias.name for node in source if isinstance(node, ast.Import) for alias in node.names}
+        allowed = {*sys.stdlib_module_names, "numpy", *(["numba"] if path.name == "loops.py" else [])}
+        assert {name.split(".")[0] for name in imported} <= allowed
+    assert {path.name for path in CHECKS.glob("*.py")} == {"__init__.py", *ALWAYS}.union(*BY_KIND.values())
 
-    shutil.copy(checker.__file__, tmp_path)
+
+def run_copy(folder, kind, *files, **environment):
+    """Run a copy of the checker that has only the files for one kind of proof, and cannot import cddopt."""
+    (folder / "checks").mkdir(exist_ok=True)
+    for name in (*ALWAYS, *BY_KIND[kind]):
+        shutil.copy(CHECKS / name, folder / "checks")
+    shutil.copy(checker.__file__, folder)
+    (folder / "cddopt.py").write_text("raise ImportError")
+    command = [sys.executable, "checker.py", *files]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ | environment)
+
+
+@pytest.mark.parametrize("kind", BY_KIND)
+def test_each_kind_of_proof_needs_only_its_files_and_no_numba(kind, tmp_path):
+    stored = {path: json.loads(path.read_text(encoding="utf-8")) for path in SAMPLES.iterdir()}
+    files = [path for path in stored if stored[path]["proof"]["kind"] == kind]
+    (tmp_path / "numba.py").write_text("raise ImportError")
     (tmp_path / "false.json").write_text(json.dumps(sample("tree") | {"objective": 1}), encoding="utf-8")
-    files = [SAMPLES / "version-1-tree.json", "false.json"]
-    done = subprocess.run(
-        [sys.executable, "checker.py", *files], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 1
-    assert [line.split(": ")[1].split(",")[0] for line in done.stdout.splitlines()] == ["optimal", "REJECTED"]
+    done = run_copy(tmp_path, kind, *files, "false.json")
+    assert (done.returncode, done.stderr) == (1, "")
+    assert ["REJECTED" in line for line in done.stdout.splitlines()] == [False] * len(files) + [True]
+
+
+@pytest.mark.slow
+def test_a_copy_compiles_into_the_users_cache_and_survives_a_damaged_one(tmp_path):
+    instance = cddopt.generate("potts100-t0.6-r0.2-k1")
+    (tmp_path / "proof.json").write_text(to_json(cddopt.solve(instance).certificate), encoding="utf-8")
+    for _ in range(2):
+        done = run_copy(tmp_path, "path", "proof.json", CDDOPT_CACHE=str(tmp_path / "cache"))
+        assert (done.returncode, done.stderr) == (0, "")
+        cached = list(tmp_path.rglob("*.nb?"))
+        assert cached and all(tmp_path / "cache" in path.parents for path in cached)
+        for path in cached:
+            path.write_bytes(b"damaged")
+
+
+def test_the_checker_alone_uses_an_installed_cddopt(tmp_path):
+    command = [sys.executable, shutil.copy(checker.__file__, tmp_path), SAMPLES / "version-1-tree.json"]
+    assert ": optimal" in subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -1,9 +1,11 @@
-"""Proofs of kind "network": no steps get a false bound past the checker, and each rule is needed."""
+"""Proofs of kind "network": no step loses the canonical schedule, and each condition of a rule is needed."""
 
+import importlib
 import json
+import shutil
 import subprocess
 import sys
-import types
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,9 @@ import cddopt
 from cddopt import CertificateError, Instance
 from cddopt.certificate import checker
 from cddopt.certificate.build import build_certificate
+from cddopt.certificate.checks import loops, network
+from cddopt.certificate.checks.horizon import in_units, shorten
+from cddopt.certificate.checks.schedule import read_jobs
 from cddopt.core.decimals import exact, plain, to_json
 from cddopt.core.problem import NO_SCHEDULE
 
@@ -29,18 +34,136 @@ def tiny_instances(count, seed):
             yield next(instance for instance in source if instance.scaled.p.sum() <= 12)
 
 
-def random_proof(rng, instance, complete):
-    """Random steps. A `complete` proof splits on every job, so only true schedules are left."""
-    n, scale = instance.n, int(rng.choice([1, 3, 1024]))
+def shortened(instance, claim=0):
+    jobs = in_units(read_jobs(instance.to_dict(), 3), instance.time_unit, instance.weight_unit)
+    jobs = [job._replace(alpha=0, beta=0) for job in jobs] if claim == NO_SCHEDULE else jobs
+    return shorten(jobs, instance.idle)
 
-    def prices():
+
+def random_proof(rng, short, complete):
+    """Random steps, of version 2 or 3. A `complete` proof splits on every job, so only schedules are left."""
+    n, scale, new = len(short.jobs), int(rng.choice([1, 3, 1024])), rng.random() < 0.7
+
+    def numbers(count):
         reach = scale * int(rng.choice([0, 1, 5, 40]))
-        return rng.integers(-reach // 4, reach + 1, n).tolist()
+        return rng.integers(-reach // 4, reach + 1, count)
 
-    steps = [*({"sift": prices()} for _ in range(rng.integers(2))), {"prices": prices()}]
-    for job in rng.permutation(n) if complete else rng.integers(0, n, rng.integers(n + 1)):
-        steps += [{"split": int(job) + 1}, *([{"prices": prices()}] * (rng.random() < 0.3))]
-    return {"kind": "network", "scale": scale, "order": (rng.permutation(n) + 1).tolist(), "steps": steps}
+    def rents():
+        times = sorted({0, short.horizon, *rng.integers(0, short.horizon, rng.integers(3)).tolist()})
+        rates = np.sort(numbers(len(times)) // 4)[::-1].clip(0 if short.waits else None)
+        return {"rents": np.column_stack([times, rates]).tolist()}
+
+    def narrowing():
+        return [{"narrow": True}] * (new and rng.random() < 0.6)
+
+    steps = [rents(), *narrowing()] if new else []
+    steps += [{"sift": numbers(n).tolist()} for _ in range(rng.integers(2))]
+    steps += [*narrowing(), {"prices": numbers(n).tolist()}]
+    jobs = 1 + rng.permutation(n)[: n if complete else rng.integers(n + 1)]
+    for some in filter(len, np.array_split(jobs, rng.integers(1, n + 1) if new else n)):
+        steps += [*narrowing(), {"split": some.tolist() if new else some.item()}]
+        steps += [{"prices": numbers(n).tolist()}] * (rng.random() < 0.3)
+    order = sorted(rng.permutation(n).tolist(), key=lambda j: short.jobs[j].due * new)
+    return {"kind": "network", "scale": scale, "order": [j + 1 for j in order], "steps": steps}
+
+
+def canonical(short, order):
+    """Return the optimum and the canonical schedule's nodes, by brute force. Job n is waiting."""
+    jobs, n = [short.jobs[number - 1] for number in order], len(order)
+
+    @cache
+    def best(left, end):
+        """The least cost of running these jobs up to `end`, and the greatest such nodes, the last first."""
+        found = [(0, ())] if end == 0 and not left else []
+        if short.waits and end > 0 and (rest := best(left, end - 1)):
+            found.append((rest[0], ((n, end), *rest[1])))
+        for j in left:
+            p, alpha, beta, due, due_from, release, deadline = jobs[j]
+            if release + p <= end <= deadline and (rest := best(left - {j}, end - p)):
+                cost = alpha * max(0, due_from - end) + beta * max(0, end - due)
+                found.append((rest[0] + cost, ((j, end), *rest[1])))
+        return max(found, key=lambda pair: (-pair[0], pair[1]), default=None)
+
+    return best(frozenset(range(n)), short.horizon)
+
+
+def holds(found, nodes):
+    """Whether a network has a path through these nodes, in order of time."""
+    places = {0}
+    for node in nodes:
+        heads = found.head[np.isin(found.tail, list(places))]
+        places = {v for v in heads.tolist() if (found.job[v], found.end[v]) == node}
+    return len(found.job) - 1 in found.head[np.isin(found.tail, list(places))]
+
+
+def loses_the_canonical_schedule(module, short, rng, patch):
+    """Take random steps, from random windows around that schedule. Look for it after each."""
+    proof = random_proof(rng, short, complete=rng.random() < 0.3)
+    if (truth := canonical(short, proof["order"])) is None:
+        return False
+    cost, nodes = truth[0], truth[1][::-1]
+    ends = np.array([end for _, end in sorted(nodes)][: len(short.jobs)])
+    real, faults = dict(vars(module)), []
+
+    def job_table(*arguments):
+        jobs, (below, above) = real["job_table"](*arguments), rng.choice([0, 1, 3, 99], (2, len(ends)))
+        jobs.earliest[:-1] = np.maximum(jobs.earliest[:-1], ends - below)
+        jobs.latest[:-1] = np.minimum(jobs.latest[:-1], ends + above)
+        return jobs
+
+    def watched(name):
+        def step(jobs, *arguments):
+            result = real[name](jobs, *arguments)
+            faults.append((ends < jobs.earliest[:-1]).any() or (ends > jobs.latest[:-1]).any())
+            if name == "narrow":
+                faults.append((arguments[0][:-1, :-1] & (ends[:, None] >= ends)).any())
+            elif name == "sift" and result:
+                listed, first, stop = result[0]
+                faults.extend(j not in listed[first[end] : stop[end]] for j, end in nodes)
+            elif name == "prune" and result:
+                faults.append(not holds(result[0], nodes))
+            return result
+
+        return step
+
+    with patch.context() as patched:
+        patched.setattr(module, "job_table", job_table)
+        for name in ("apply_rents", "narrow", "sift", "prune"):
+            patched.setattr(module, name, watched(name))
+        version = 3 if "rents" in proof["steps"][0] else 2
+        most = cost + int(rng.choice([0, 0, 1, 1000]))
+        return module.rules_out(short, proof, version, proof["scale"], most) or any(faults)
+
+
+def tied_instances(count, seed):
+    """Tiny numbers, so that the rules' conditions often hold with equality, or only just fail."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        p = rng.integers(1, 4, n := int(rng.integers(2, 7)))
+        due, (alpha, beta) = rng.integers(0, p.sum() + 1, n), rng.integers(0, 4, (2, n))
+        early, released, limited, opening = rng.random(4) < 0.25
+        release = rng.integers(0, p.sum() // 2 + 1, n) * released * rng.integers(0, 2, n)
+        deadline = release + p + rng.integers(0, 2 * p.sum(), n) if limited else None
+        windows = {
+            "release": release,
+            "deadline": deadline,
+            "due_from": due - opening * rng.integers(0, 4, n),
+        }
+        yield Instance(p, due, alpha * early, beta, idle=bool(rng.random() < 0.7), **windows)
+
+
+def losses(module, count, seed, patch):
+    rng = np.random.default_rng(seed)
+    for instance in tied_instances(count, seed):
+        if loses_the_canonical_schedule(module, shortened(instance), rng, patch):
+            yield instance.to_dict()
+
+
+@pytest.mark.parametrize("patience", [10**18, -1], ids=["interpreted", "compiled"])
+@pytest.mark.parametrize("count", [400, pytest.param(2500, marks=pytest.mark.slow)])
+def test_the_canonical_schedule_survives_each_step(count, patience, monkeypatch):
+    monkeypatch.setattr(loops, "PATIENCE", patience)
+    assert not list(losses(network, count, count + (patience < 0), monkeypatch))
 
 
 def accepts(module, instance, bound, proof):
@@ -58,7 +181,8 @@ def false_claims(module, count, seed):
         if (best := optimum(instance)) is not None:
             hard = instance.scaled.windows is not None and rng.random() < 0.2
             claim = NO_SCHEDULE if hard else exact(best) // instance.cost_unit + 1
-            if accepts(module, instance, claim, random_proof(rng, instance, complete=rng.random() < 0.6)):
+            proof = random_proof(rng, shortened(instance, claim), complete=rng.random() < 0.6)
+            if accepts(module, instance, claim, proof):
                 yield instance.to_dict()
 
 
@@ -72,7 +196,8 @@ def test_splitting_on_every_job_proves_the_truth():
     for instance in tiny_instances(25, seed=2):
         best = optimum(instance)
         claim = NO_SCHEDULE if best is None else exact(best) // instance.cost_unit
-        assert accepts(checker, instance, claim, random_proof(rng, instance, complete=True))
+        proof = random_proof(rng, shortened(instance, claim), complete=True)
+        assert accepts(checker, instance, claim, proof)
 
 
 def test_the_steps_made_for_a_false_claim_prove_nothing():
@@ -92,47 +217,78 @@ def test_the_steps_made_for_a_false_claim_prove_nothing():
                     "steps": [{"prices": proof["prices"]}],
                 }
             if proof["kind"] == "network":
-                steps = proof["steps"] + [{"split": job + 1} for job in range(instance.n)] * (
-                    "prices" in str(proof)
-                )
+                splits = [{"split": job + 1} for job in range(instance.n)]
+                steps = proof["steps"] + splits * ("prices" in str(proof))
                 assert not accepts(checker, instance, truth + 1, {**proof, "steps": steps})
                 tried += 1
     assert tried > 20
 
 
-BREAKAGES = {
-    "sift: the whole": ("before.best[-1] > limit", "before.best[-1] >= limit"),
-    "sift: a node": ("through[:, :-1] > limit", "through[:, :-1] >= limit"),
-    "price: a new arc": ("<= rooms[row, jobs, None]", "< rooms[row, jobs, None]"),
-    "price: an arc": ("rest <= limit", "rest < limit"),
-    "price: the sum": ("scale * most - sum(argument)", "scale * most - sum(map(abs, argument))"),
-    "swap: ties": ("swapped - (rank[j] < rank[i])", "swapped - (i != j)"),
-    "swap: the cheaper": ("as_is <= swapped -", "as_is >= swapped -"),
-    "swap: feasibility": ("(as_is <= swapped -", "(as_is <= swapped % UNREACHED -"),
-    "swap: waiting repeats": ("((i != j) | (j == n))", "(i != j)"),
-    "split: the job runs": ("tails[runs, 1] -= 1", "pass"),
-    "split: both copies": ("np.column_stack([~runs, np.ones", "np.column_stack([runs, np.ones"),
-    "windows: the release date": ("self.p[job] <= end)", "self.p[job] < end)"),
-    "windows: the deadline": ("(end <= self.deadline[job])", "(end < self.deadline[job])"),
-    "windows: earliness": ("(self.due_from[job] - end)", "(self.due[job] - end)"),
-    "horizon: waiting for a release": ("max(jobs.release + (opening", "max([0] + (opening"),
-    "horizon: waiting for a due date": ("opening if any(jobs.alpha) else []", "[]"),
-    "horizon: the cuts": ("date - before - 2 * total", "date - before - total // 2"),
-    "horizon: the fixed cost": ("max(0, low - jobs.due[job])", "abs(low - jobs.due[job])"),
+# Each is a file, a piece of its source, and what breaks that piece.
+BROKEN_STEPS = {
+    "sift: the whole": ("paths", "before.best[-1] > limit", "before.best[-1] >= limit"),
+    "sift: a node": ("paths", "+ onward > limit", "+ onward >= limit"),
+    "sift: the second best": ("paths", "labels.second[place] = total", "pass"),
+    "windows: the release date": ("paths", "job.release + job.p,", "job.release + job.p + 1,"),
+    "price: a new arc": ("arcs", "total + onward > limit or", "total + onward >= limit or"),
+    "price: an arc": ("arcs", "+ onward <= limit", "+ onward < limit"),
+    "price: the sum": ("network", "most - sum(argument)", "most - sum(map(abs, argument))"),
+    "returns: waiting may": ("network", "[*range(n), NO_ONE]", "[*range(n), n]"),
+    "swap: ties": ("arcs", "swapped and i < j", "swapped and i > j"),
+    "swap: the cheaper": ("arcs", "as_is < swapped or", "as_is > swapped or"),
+    "swap: release dates": ("arcs", "first.p < second.release", "first.p < 0"),
+    "swap: deadlines": ("arcs", "end > first.deadline", "end > jobs[-1].deadline - 1"),
+    "swap: waiting repeats": ("arcs", "return j == len(jobs) - 1", "return False"),
+    "split: the job runs": ("arcs", "states[u] | own[j]", "states[u]"),
+    "split: too late": ("arcs", "jobs.p[j] > jobs.latest[j]", "jobs.p[j] >= jobs.latest[j]"),
+    "split: successors": ("arcs", "own | precedes[:, chosen]", "own | precedes.T[:, chosen]"),
+    "rents: the slack": ("narrowing", "min(its_least + slack,", "min(its_least + slack // 2,"),
+    "rents: the whole": ("narrowing", "slack < 0", "slack <= 0"),
+    "rents: the horizon's": ("narrowing", "int(rents[-1])", "int(rents[-2])"),
+    "no room": ("narrowing", "i.p > i.latest", "i.p >= i.latest"),
+    "tail: ties": ("narrowing", "j.p + lower >", "j.p + other >"),
+    "tail: due dates": ("narrowing", "np.maximum(jobs.due - jobs.p,", "np.maximum(jobs.due - 3 * jobs.p,"),
+    "tail: release dates": ("narrowing", "jobs.p, jobs.release).max()", "jobs.p, 0).max()"),
+    "tail: deadlines": ("narrowing", "no_deadlines & in_tail", "in_tail"),
+    "free: earliness": ("narrowing", " and not jobs.alpha.any()", ""),
+    "free: deadlines": ("narrowing", "regular = no_deadlines and", "regular ="),
+    "free: release dates": ("narrowing", ">= jobs.release.max())", ">= 0)"),
+    "move: on time": ("narrowing", "(j.due >= i.latest)", "(j.due + 1 >= i.latest)"),
+    "move: the order": ("narrowing", "free & lower & (", "free & other & ("),
+    "trade: weights": ("narrowing", "i.beta >= j.beta", "i.beta + 1 >= j.beta"),
+    "trade: lengths": ("narrowing", "i.p <= j.p", "i.p <= j.p + 1"),
+    "needed: on time": ("arcs", "start <= jobs[second.needed].due", "start <= jobs[second.needed].due + 1"),
+    "needed: not itself": ("arcs", "i < second.needed", "i <= second.needed"),
+    "needed: free": ("narrowing", "(known & free[:, None])", "known"),
+}
+BROKEN_INSTANCES = {
+    "cost: earliness": ("schedule", "job.due_from - end,", "job.due - end,"),
+    "waiting for a release": ("horizon", "awaited = max(job.release for job in jobs)", "awaited = 0"),
+    "waiting for a due date": ("horizon", "if any(job.alpha for job in jobs):", "if False:"),
+    "the cuts": ("horizon", "date - before - 2 * total", "date - before - total // 2"),
+    "the fixed cost": ("horizon", "max(0, release - due)", "abs(release - due)"),
 }
 
 
-@pytest.mark.parametrize("rule", BREAKAGES)
-def test_breaking_a_rule_lets_a_false_bound_pass(rule):
-    source, (right, wrong) = Path(checker.__file__).read_text(encoding="utf-8"), BREAKAGES[rule]
+@pytest.mark.parametrize("rule", [*BROKEN_STEPS, *BROKEN_INSTANCES])
+def test_these_tests_notice_a_broken_rule(rule, tmp_path, monkeypatch):
+    file, right, wrong = (BROKEN_STEPS | BROKEN_INSTANCES)[rule]
+    name = f"broken_{tmp_path.name}"
+    shutil.copytree(Path(network.__file__).parent, tmp_path / name, ignore=shutil.ignore_patterns("__py*"))
+    source = (tmp_path / name / f"{file}.py").read_text(encoding="utf-8")
     assert source.count(right) == 1
-    broken = types.ModuleType("broken")
-    exec(source.replace(right, wrong), vars(broken))
-    assert next(false_claims(broken, 200, seed=1), None) is not None
+    (tmp_path / name / f"{file}.py").write_text(source.replace(right, wrong), encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    importlib.import_module(f"{name}.loops").PATIENCE = 10**18
+    if rule in BROKEN_STEPS:
+        faults = losses(importlib.import_module(f"{name}.network"), 5000, 1, monkeypatch)
+    else:
+        faults = false_claims(importlib.import_module(f"{name}.claims"), 200, seed=1)
+    assert next(faults, None) is not None
 
 
-def sample(name):
-    return json.loads((SAMPLES / f"version-2-{name}.json").read_text(encoding="utf-8"))
+def sample(name, version=2):
+    return json.loads((SAMPLES / f"version-{version}-{name}.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -147,6 +303,9 @@ def sample(name):
         ([{"prices": [0] * 4}], "one whole number for each job"),
         ([{"prices": [0.5] * 5}], "one whole number for each job"),
         ([{"prices": [2**58] * 5}], "overflow"),
+        ([{"narrow": True}], 'step 1 is not one "sift" or one "prices"'),
+        ([{"prices": [0] * 5}, {"split": [1]}], "from 1 to 5"),
+        ([{"prices": [23, 21, 7, 25, 13]}], "is left"),  # Its one path returns to job 1, as version 2 allows.
         ([], "a path below the stated bound is left"),
     ],
 )
@@ -155,6 +314,32 @@ def test_malformed_steps_get_one_line(steps, reason):
     certificate["proof"]["steps"] = steps
     with pytest.raises(CertificateError, match=reason):
         cddopt.verify(certificate)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"steps": [{"prices": [0] * 5}, {"rents": []}]}, "step 2 is not"),
+        ({"steps": [{"prices": [0] * 5}, {"split": [1, 1]}]}, "step 2 does not split"),
+        ({"steps": [{"prices": [0] * 5}, {"split": []}]}, "step 2 does not split"),
+        ({"steps": [{"narrow": 1}]}, 'not "narrow": true'),
+        ({"order": [5, 4, 3, 2, 1]}, "not by due date"),
+        ({"steps": [{"rents": [[0, 1], [1, 0]]}]}, "from 0 to the horizon"),
+        ({"steps": [{"rents": [[0, 1], 2]}]}, "not pairs"),
+    ],
+)
+def test_malformed_steps_of_version_3_get_one_line(change, reason):
+    certificate = sample("network", 3)
+    certificate["proof"] |= change
+    with pytest.raises(CertificateError, match=reason):
+        cddopt.verify(certificate)
+
+
+def test_a_machine_that_may_wait_takes_no_negative_rent():
+    """It would stay idle where the rent is negative, so the jobs would pay more than all time costs."""
+    proof = {"kind": "network", "scale": 1, "order": [1], "steps": [{"rents": [[0, -9], [2, -9]]}]}
+    with pytest.raises(CertificateError, match="negative"):
+        cddopt.verify(build_certificate(Instance([1], 2, 1, 1), None, 1, proof))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory in Linux's way")

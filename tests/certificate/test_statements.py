@@ -22,6 +22,7 @@ SAMPLES = Path(__file__).parent / "samples"
 SMALL = [
     *("1-none", "1-path", "1-loose-sides", "2-opening-sides", "2-windows"),
     *("1-tree", "2-network", "2-infeasible", "2-path-infeasible", "2-unknown-none"),
+    "3-network",
 ]
 JUNK = [None, True, False, -1, 0, 1, 2, 0.5, 2**63, -(10**30), 10**400, 1e-90, "1", "\n", [], [[]], {}]
 TOP = {"format", "version", "instance", "schedule", "objective", "lower_bound", "infeasible", "proof"}
@@ -32,6 +33,7 @@ PROOFS = {
     "network": UNITS | {"order", "steps"},
     "sides": UNITS | {"on_time", "straddling", "opening"},
 }
+RULES = {"prices", "branch", "sift", "split", "rents", "narrow"}
 WINDOWS = {"release", "deadline", "due_from"}
 ADDED = sorted({"optimal", "labels", "branch", "split", "end", *WINDOWS, *TOP}.union(*PROOFS.values()))
 
@@ -73,7 +75,9 @@ def assert_only_known_fields(certificate):
     assert certificate.keys() <= TOP and proof.keys() <= PROOFS[proof["kind"]]
     assert all(row.keys() == {"job", "start", "end"} for row in certificate.get("schedule") or [])
     for key in ("on_time", "straddling", "opening", "steps"):
-        assert all(list(node) in (["prices"], ["branch"], ["sift"], ["split"]) for node in proof.get(key, []))
+        assert all(len(node) == 1 and node.keys() <= RULES for node in proof.get(key, []))
+    if certificate["version"] < 3:
+        assert not any("rents" in step or "narrow" in step for step in proof.get("steps", []))
     if certificate["version"] == 1:
         assert not certificate["instance"].keys() & WINDOWS and proof["kind"] != "network"
 

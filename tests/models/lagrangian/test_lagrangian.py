@@ -4,7 +4,7 @@ from oracle import optimum, random_instances, random_window_instances
 
 import cddopt
 from cddopt import Instance, families
-from cddopt.certificate import checker
+from cddopt.certificate.checks.claims import TREES
 from cddopt.models import lagrangian
 from cddopt.models.lagrangian import tree
 
@@ -26,7 +26,7 @@ def proven(instance, **options):
 
 def branched(result):
     proof = result.certificate["proof"]
-    return any("branch" in node for case in checker.TREES for node in proof.get(case, []))
+    return any("branch" in node for case in TREES for node in proof.get(case, []))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -10,7 +10,7 @@ import cddopt
 from cddopt import Instance
 from cddopt.core import rents
 from cddopt.core.task import Findings, Task
-from cddopt.models.ssdp import Parameters, graph, solve, solving, stages, timeline
+from cddopt.models.ssdp import Parameters, graph, search, solve, solving, stages
 from cddopt.models.ssdp.search import ExactSearch
 from cddopt.models.ssdp.timeline import Timeline
 
@@ -75,8 +75,7 @@ def test_the_optimum_survives(kind, reached, monkeypatch):
             patch.setattr(stages, "_FIRST_ROOM_PER_NODE", 0)
             assert_proves(problem, optimum, rng)
             # Precedences settle most tardiness instances this small before stage 3.
-            patch.setattr(graph, "narrow", lambda *arguments: None)
-            patch.setattr(timeline, "narrow", lambda *arguments: None)
+            patch.setattr(search, "narrow", lambda *arguments: None)
             assert_proves(problem, optimum, rng)
             assert_proves(problem, optimum, rng)
     assert reached["link"] > 2 * COUNT

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -18,7 +19,11 @@ def test_the_referees_folder_stands_alone_and_resumes(tmp_path):
     written = cddopt.report(campaign, tmp_path / "report", proofs=folder)
     assert "full proof for 4 of the 4 instances" in " ".join(written.notes)
     files = sorted(folder.glob("*.json"))
-    assert len((folder / "README.txt").read_text().splitlines()) == 10
+    named = set(re.findall(r"\w+\.py", (folder / "README.txt").read_text()))
+    assert {"sides.py", "paths.py", "arcs.py"} <= named
+    for path in folder.rglob("*.py"):
+        if path.name not in named:
+            path.unlink()
     done = subprocess.run(
         [sys.executable, "checker.py", *files], cwd=folder, capture_output=True, text=True, check=True
     )
@@ -31,8 +36,17 @@ def test_the_referees_folder_stands_alone_and_resumes(tmp_path):
     assert cddopt.verify(files[1]).optimal
 
 
-def test_a_users_own_file_is_not_replaced(tmp_path):
-    (tmp_path / "checker.py").write_text("mine")
+def test_the_readme_names_only_the_files_that_its_proofs_need(tmp_path):
+    campaign = cddopt.bench("sch10-k1-h0.2", "edd", tmp_path / "runs.jsonl")
+    cddopt.report(campaign, tmp_path / "report", proofs=tmp_path / "proofs")
+    readme = (tmp_path / "proofs" / "README.txt").read_text()
+    assert 'for the 1 with a proof of kind "sides": sides.py' in readme and "paths.py" not in readme
+
+
+@pytest.mark.parametrize("name", ["checker.py", "checks/claims.py"])
+def test_a_users_own_file_is_not_replaced(name, tmp_path):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
     with pytest.raises(InputError, match="would replace"):
         cddopt.reproduce("james", tmp_path / "report", proofs=tmp_path)
-    assert (tmp_path / "checker.py").read_text() == "mine"
+    assert (tmp_path / name).read_text() == "mine"
