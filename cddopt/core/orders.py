@@ -10,6 +10,15 @@ from .features import has_common_due_date
 from .jobs import job_costs
 from .problem import NO_SCHEDULE, Ints, Problem
 
+EARLIEST, COMMON, GENERAL = range(3)
+
+
+def timing_of(problem: Problem) -> int:
+    """Return how orders are best timed: as soon as possible, around one due date, or by `timing.py`."""
+    if not (problem.idle and np.count_nonzero(problem.alpha)):
+        return EARLIEST
+    return COMMON if has_common_due_date(problem) else GENERAL
+
 
 def earliest_ends(problem: Problem, order: Ints) -> Ints:
     """Return the completion times, by position, if each job starts as soon as it may."""
@@ -30,10 +39,11 @@ def first_fault(problem: Problem, order: Ints) -> int | None:
 
 def best_ends(problem: Problem, order: Ints) -> Ints:
     """Return the cheapest completion times, by position, for the jobs in this order, if it has no fault."""
-    if not (problem.idle and np.count_nonzero(problem.alpha)):
+    timing = timing_of(problem)
+    if timing == EARLIEST:
         return earliest_ends(problem, order)
     ends = problem.p[order].cumsum()
-    if has_common_due_date(problem):
+    if timing == COMMON:
         # Starting sooner stops paying at the first job where the α so far outweigh the β still to come.
         alpha, beta = problem.alpha[order], problem.beta[order]
         on_time = (alpha + beta).cumsum().searchsorted(beta.sum())
@@ -43,7 +53,7 @@ def best_ends(problem: Problem, order: Ints) -> Ints:
 
 def prepare_timing(problem: Problem) -> None:
     """Load the kernel now if `best_ends` will need it, so that neither an offer nor Ctrl-C waits for it."""
-    if problem.idle and np.count_nonzero(problem.alpha) and not has_common_due_date(problem):
+    if timing_of(problem) == GENERAL:
         _best_delays()
 
 

@@ -9,16 +9,15 @@ import math
 import numpy as np
 
 from .decimals import Exact
-from .features import has_common_due_date
 from .jit import inlined, kernel, unsigned
 from .jobs import JOB, Records, job_records, plain_cost_at
+from .orders import COMMON, GENERAL, timing_of
 from .problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem
 from .timing import BREAKPOINT, time_order
 
 NOT_AN_ORDER = -1
 _JOBS, _PLAIN_JOBS, _FACTS = range(3)  # the rows of a packed problem
 _N, _TIMING, _SLACK, _BETAS, _NUMERATOR, _DENOMINATOR = range(6)  # the facts
-_BACK_TO_BACK, _COMMON, _GENERAL = range(3)
 _PLAIN_JOB = np.dtype([(name, np.int64) for name in Problem._fields[:4]])  # Twice as many fit a cache.
 
 
@@ -27,10 +26,7 @@ def packed(problem: Problem, cost_unit: Exact) -> Ints:
     jobs = job_records(problem).view(np.int64)
     data = np.zeros((3, len(jobs)), dtype=np.int64)
     data[_JOBS], data[_PLAIN_JOBS, : 4 * len(problem.p)] = jobs, np.column_stack(problem[:4]).ravel()
-    if problem.windows is None and not (problem.idle and problem.alpha.any()):
-        timing = _BACK_TO_BACK
-    else:
-        timing = _COMMON if has_common_due_date(problem) else _GENERAL
+    timing = timing_of(problem) if problem.windows is None else GENERAL  # which alone finds a fault
     unit = np.array([cost_unit.numerator, cost_unit.denominator], dtype=np.float64).view(np.int64)
     slack = NO_DEADLINE * problem.idle
     data[_FACTS, : _DENOMINATOR + 1] = len(problem.p), timing, slack, problem.beta.sum(), *unit
@@ -80,16 +76,16 @@ def _cost(data: Ints, order: Ints, seen: Ints, stamp: int, heap: Records) -> int
     jobs, facts = data[_PLAIN_JOBS].view(_PLAIN_JOB), data[_FACTS]
     if len(order) != facts[_N] or not _is_order(order, seen, stamp):
         return NOT_AN_ORDER
-    if facts[_TIMING] == _GENERAL:
+    if facts[_TIMING] == GENERAL:
         return time_order(data[_JOBS].view(JOB), order, facts[_SLACK], heap, None)
-    start = _common_start(jobs, order, facts[_BETAS]) if facts[_TIMING] == _COMMON else 0
+    start = _common_start(jobs, order, facts[_BETAS]) if facts[_TIMING] == COMMON else 0
     return _cost_from(jobs, order, start)
 
 
 @kernel(inline="always")
 def _scratch(data: Ints) -> tuple[Ints, Records]:
     n = data[_FACTS, _N]
-    space = np.empty(5 * n if data[_FACTS, _TIMING] == _GENERAL else n, dtype=np.int64)
+    space = np.empty(5 * n if data[_FACTS, _TIMING] == GENERAL else n, dtype=np.int64)
     space[:n] = -1
     return space[:n], space[n:].view(BREAKPOINT)
 
