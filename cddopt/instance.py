@@ -219,11 +219,18 @@ def due_date_from_factor(p: Any, h: object) -> int:
     return math.floor(factor * sum(_processing_times(p)))
 
 
+def is_collection(value: Any) -> bool:
+    """Whether it holds values, and does not stand for one as a text or an array without dimensions does."""
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) != 0
+    )
+
+
 def _listed(values: Any, key: str) -> list[Any] | None:
     """Return a sequence as a list, and None for anything that stands for a single value."""
     if isinstance(values, Mapping | Set):
         raise InputError(f"{key} must be a list in job order, not a {type(values).__name__}.")
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+    if not is_collection(values):
         return None
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
         values = values[: MAX_JOBS + 1].tolist()

@@ -3,18 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from .core.decimals import Exact, Number, exact, plain
-from .core.jobs import Terms, cost_at, job_costs, terms_of
+from .core.jobs import cost_at, job_costs, terms_of
 from .core.orders import best_ends, earliest_ends, first_fault
 from .core.problem import NO_DEADLINE, Ints
 from .errors import InfeasibleError, InputError, quote
-from .instance import MAX_JOBS, Instance
+from .instance import MAX_JOBS, Instance, is_collection
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -39,6 +38,8 @@ class Schedule:
 
     instance: Instance
     order: tuple[int, ...]
+    exact_cost: Exact
+    """The cost as an int or a Fraction."""
     _ends: tuple[Exact, ...]  # by position, in the instance's scaled time
 
     def __init__(self, instance: Instance, order: Iterable[int], starts: Iterable[Any] | None = None) -> None:
@@ -46,17 +47,14 @@ class Schedule:
         if starts is None:
             if (fault := order_fault(instance, jobs)) is not None:
                 raise InfeasibleError(fault)
-            best = best_ends(instance.scaled, jobs)  # At these times no cost overflows.
-            ends, cost = best.tolist(), int(job_costs(instance.scaled, jobs, best).sum())
-            vars(self)["exact_cost"] = cost * instance.cost_unit
+            ends = best_ends(instance.scaled, jobs)  # At these times no cost overflows.
         else:
-            ends = _checked_ends(instance, jobs.tolist(), [exact(start, "Start time") for start in starts])
-        vars(self).update(instance=instance, order=tuple(jobs.tolist()), _ends=tuple(ends))
-
-    @cached_property
-    def exact_cost(self) -> Exact:
-        """The cost as an int or a Fraction."""
-        return self.instance.cost_unit * cost_at(*_in_exact_numbers(self)).sum()
+            times = [exact(start, "Start time") for start in starts]
+            ends = np.array(_checked_ends(instance, jobs.tolist(), times), dtype=object)
+        cost = instance.cost_unit * sum(job_costs(instance.scaled, jobs, ends).tolist())
+        vars(self).update(
+            instance=instance, order=tuple(jobs.tolist()), exact_cost=cost, _ends=tuple(ends.tolist())
+        )
 
     @property
     def cost(self) -> Number:
@@ -88,15 +86,10 @@ class Schedule:
         return f"<Schedule of {self.instance.name}: {len(self)} jobs, cost {self.cost}>"
 
 
-def _in_exact_numbers(schedule: Schedule) -> tuple[Terms, Any]:
-    """Return the jobs and their scaled ends by position, as Python's numbers, which cannot overflow."""
-    terms = terms_of(schedule.instance.scaled, np.array(schedule.order))
-    return Terms._make(column.astype(object) for column in terms), np.array(schedule._ends, dtype=object)
-
-
 def deviations(schedule: Schedule) -> tuple[Any, Any, Any]:
     """Return each job's exact earliness, tardiness and cost, by position."""
-    (jobs, ends), instance = _in_exact_numbers(schedule), schedule.instance
+    instance, jobs = schedule.instance, terms_of(schedule.instance.scaled, np.array(schedule.order))
+    ends = np.array(schedule._ends, dtype=object)  # Python's numbers cannot overflow.
     early, late = (np.maximum(way, 0) * instance.time_unit for way in (jobs.due_from - ends, ends - jobs.due))
     return early, late, cost_at(jobs, ends) * instance.cost_unit
 
@@ -106,7 +99,7 @@ def checked_order(instance: Instance, order: Any) -> Ints:
     n = instance.n
     if isinstance(order, np.ndarray) and order.ndim == 1 and order.dtype.kind in "iu":
         listed = order.tolist()
-    elif isinstance(order, str | bytes) or not isinstance(order, Iterable) or getattr(order, "ndim", 1) != 1:
+    elif not is_collection(order) or getattr(order, "ndim", 1) != 1:
         raise InputError(f"A job order is a list of job indices, not {quote(order)}.")
     else:
         listed = list(islice(order, 2 * MAX_JOBS))

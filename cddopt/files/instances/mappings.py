@@ -1,14 +1,14 @@
 """Instances in JSON or in a dict: lists by field, records by job, or inside a certificate."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
 from ...errors import InputError, quote
-from ...instance import MAX_JOBS
+from ...instance import MAX_JOBS, is_collection
 from ..tables.headers import AS_WEIGHT, UNSUPPORTED, WINDOWS, meaning
 from ..tables.limits import MAX_FIELDS, MAX_PROBLEMS, MAX_VALUES, check_count
 from ..tables.numerals import counts_up, is_whole, range_ends
@@ -53,13 +53,7 @@ def problems_of(fields: dict[str, Any], origin: str, options: Options, beside: B
 def _is_instance(item: Any, options: Options) -> bool:
     """Tell an instance from the record of one job, whose processing time is a single number."""
     return isinstance(item, Mapping) and not any(
-        options.meaning(str(key)).role == "p" and not _is_collection(value) for key, value in item.items()
-    )
-
-
-def _is_collection(value: Any) -> bool:
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) != 0
+        options.meaning(str(key)).role == "p" and not is_collection(value) for key, value in item.items()
     )
 
 
@@ -90,7 +84,7 @@ def _problem(
         role = AS_WEIGHT.get(role or "", role)
         if isinstance(value, Set):
             raise InputError(f"{origin}: {quote(key)} must be a list in job order, not a set.")
-        if not _is_collection(value):
+        if not is_collection(value):
             if key.lower() in ("name", "instance"):
                 name = as_cell(value)
             elif role in (*DATA, "h", "n", "idle", *UNSUPPORTED) and value is not None:
@@ -104,7 +98,7 @@ def _problem(
             continue
         listed = list(islice(value.values() if isinstance(value, Mapping) else value, MAX_JOBS + 1))
         check_count(origin, len(listed), MAX_JOBS, "jobs")
-        nested = any(map(_is_collection, listed))
+        nested = any(map(is_collection, listed))
         if role in UNSUPPORTED and (nested or isinstance(value, Mapping)) and listed:
             raise InputError(f"{origin}, {quote(key)}: {unsupported(role)}")
         if nested and (role == "job" or key.lower() in ("data", "rows", "records")):
@@ -160,7 +154,7 @@ def _without_pairs(item: Mapping[Any, Any], origin: str, options: Options) -> di
         value = fields.pop(key)
         by_job = value if isinstance(value, Mapping) else None
         listed = (
-            list(islice(by_job.values() if by_job else value, MAX_JOBS + 1)) if _is_collection(value) else []
+            list(islice(by_job.values() if by_job else value, MAX_JOBS + 1)) if is_collection(value) else []
         )
         pairs = list(map(_pair, listed))
         dates = _pair(value)
@@ -183,7 +177,7 @@ def _pair(value: Any) -> list[Any]:
     """Return the two ends of a window, or nothing."""
     if isinstance(value, str):
         return list(range_ends(value) or ())
-    ends = list(islice(value, 3)) if _is_collection(value) and not isinstance(value, Mapping | Set) else []
+    ends = list(islice(value, 3)) if is_collection(value) and not isinstance(value, Mapping | Set) else []
     return ends if len(ends) == 2 else []
 
 
