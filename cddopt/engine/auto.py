@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
+from ..core.problem import Problem
 from ..errors import TooLargeError
 from ..instance import Instance
-from .methods import METHODS, PATH_BOUND, Method
+from .methods import AUTOMATIC, METHODS, PATH_BOUND, Method
 from .turns import Run
 
 _FEW_JOBS, _MANY_JOBS = 22, 150
@@ -31,9 +32,13 @@ _DECOMPOSITION = Turn(METHODS["decomposition"], indexes_time=False, share=0.85, 
 
 
 def plan(instance: Instance) -> list[Turn]:
-    """Return the exact methods to try, in turn."""
-    _NETWORK.method.check(instance)  # No other takes more.
-    problem = instance.scaled
+    """Return the exact methods to try, or raise an `InputError` if none takes the instance."""
+    AUTOMATIC.check(instance)
+    return turns_for(instance.scaled)
+
+
+def turns_for(problem: Problem) -> list[Turn]:
+    """Return the exact methods that take the problem, in the order in which they are tried."""
     n, steps = len(problem.p), int(problem.p.sum())
     if _SIDES.method.takes(problem):
         first, too_long = _SIDES, n <= _FEW_JOBS and steps // math.gcd(*problem.p.tolist()) > _LONG_HORIZON

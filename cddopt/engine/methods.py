@@ -3,7 +3,6 @@
 import dataclasses
 import difflib
 import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -46,10 +45,6 @@ class Method:
     @property
     def proves_bounds(self) -> bool:
         return self.location.startswith("models.")
-
-    @property
-    def function(self) -> Callable[..., None]:
-        return load(self.location)
 
     @property
     def defaults(self) -> Any:
@@ -144,6 +139,13 @@ _TABLE = (
 # fmt: on
 METHODS = {row[0]: Method(*row) for row in _TABLE}
 _STAND_INS = [METHODS[name] for name in ("ssdp", "composite", "ils")]  # for a method that refuses
+# `auto` falls back on ssdp, and no other exact method takes more.
+AUTOMATIC = dataclasses.replace(
+    METHODS["ssdp"],
+    name=AUTO,
+    source="cddopt",
+    summary="A warm start, then the best exact method for the class",
+)
 
 WARM_START = "heuristics.ils:warm_start"
 IMPROVER = "heuristics.ils:improve"
@@ -205,33 +207,19 @@ def list_methods(*names: str) -> list[MethodInfo]:
 
 
 def _describe(name: str) -> MethodInfo:
-    if name == AUTO:
-        return MethodInfo(
-            name,
-            "exact",
-            _class_name(_EVERYTHING),
-            "cddopt",
-            "A warm start, then the best exact method for the class",
-            {},
-        )
-    if name not in METHODS:
-        if name not in plugins.installed():
+    method = AUTOMATIC if name == AUTO else METHODS.get(name)
+    if method is None:
+        if (point := plugins.installed().get(name)) is None:
             raise unknown_method(name)
         return MethodInfo(
-            name,
-            "heuristic",
-            _class_name(_EVERYTHING),
-            plugins.installed()[name].value,
-            "An installed heuristic",
-            {},
+            name, "heuristic", _class_name(_EVERYTHING), point.value, "An installed heuristic", {}
         )
-    method = METHODS[name]
     parameters = {
         field.name: {
             "default": getattr(method.defaults, field.name),
             "meaning": field.metadata.get("meaning", ""),
         }
-        for field in dataclasses.fields(method.defaults)
+        for field in (() if name == AUTO else dataclasses.fields(method.defaults))
     }
     role = "exact" if method.proves_bounds else "heuristic"
     features = tuple(feature for feature in TESTS if feature in method.features)

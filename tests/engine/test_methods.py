@@ -8,6 +8,7 @@ import pytest
 import cddopt
 from cddopt import InputError, Instance
 from cddopt.core import features
+from cddopt.engine import auto
 from cddopt.engine.methods import METHODS
 
 BARE = Instance([3, 2, 4], 5, 0, 1)
@@ -49,8 +50,9 @@ def test_a_new_feature_is_in_no_class_and_no_method_takes_it(monkeypatch):
     assert not features.has_common_due_date(BARE.scaled)
     assert not features.is_total_tardiness(BARE.scaled)
     for name in ["auto", *METHODS]:
-        with pytest.raises(InputError, match="breakdowns"):
+        with pytest.raises(InputError, match=f"^{name} cannot take breakdowns"):
             cddopt.solve(BARE, name)
+    assert auto.turns_for(BARE.scaled) == []
 
 
 def test_the_manual_lists_what_each_heuristic_accepts():

@@ -9,7 +9,7 @@ from oracle import CLASSES, optimum, random_instances
 from cddopt import Instance, list_methods, solve
 from cddopt.core.orders import order_cost
 from cddopt.core.task import Findings, Task
-from cddopt.engine.methods import METHODS
+from cddopt.engine.methods import METHODS, load
 from cddopt.errors import TooLargeError
 from cddopt.families import expand, generate
 
@@ -86,7 +86,7 @@ def test_a_start_replaces_the_papers(method):
 @pytest.mark.parametrize("method", ALL)
 def test_a_halted_method_returns_a_schedule_at_once(method):
     task = Task(Findings(example(method).scaled), time_limit=0, iterations=10**15)
-    METHODS[method].function(task)
+    load(METHODS[method].location)(task)
     assert task.findings.iterations == 0 and task.best_order is not None
 
 

@@ -22,7 +22,7 @@ from cddopt.core.orders import order_cost
 from cddopt.core.parameters import configure
 from cddopt.core.problem import NO_SCHEDULE, default_horizon
 from cddopt.core.task import Findings, Task
-from cddopt.engine.methods import METHODS
+from cddopt.engine.methods import METHODS, load
 from cddopt.errors import TooLargeError
 from cddopt.models.timeindexed.dominance import undominated
 from cddopt.models.timeindexed.network import FlowNetwork, schedule_columns
@@ -84,7 +84,7 @@ def test_a_poor_start_ends_at_the_optimum(method, settings, kind, monkeypatch):
     monkeypatch.setattr("cddopt.models.timeindexed.reduction.offer_roundings", lambda *_, **__: None)
     for instance, order in with_poor_orders(kind, 4, seed=41 + len(str(settings)), min_jobs=2, max_jobs=5):
         task = task_without_search(instance.scaled, order)
-        METHODS[method].function(task, configure(method, METHODS[method].defaults, settings))
+        load(METHODS[method].location)(task, configure(method, METHODS[method].defaults, settings))
         assert task.findings.cost == task.findings.lower_bound == scaled_optimum(instance.scaled)
 
 

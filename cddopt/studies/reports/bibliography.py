@@ -134,7 +134,7 @@ def cited(*keys: str) -> list[str]:
 def used_by(study: Study, more: Iterable[str] = ()) -> list[str]:
     """Return the keys of the works behind the methods, the proofs of the optima and the instances."""
     methods = {record["method"] for record in study.methods.values() if record["code"] is None}
-    methods |= {auto.plan(instance)[0].method.name for instance in study.built.values()}
+    methods |= {turn.method.name for x in study.built.values() for turn in auto.turns_for(x.scaled)[:1]}
     methods |= {"lp"} if study.instances.lp_bound.notna().any() else set()
     sources = " ".join(METHODS[name].source for name in methods if name in METHODS)
     sources = sources.replace("Fry and others (1989)", WORKS["fry-1989"].name)
