@@ -29,6 +29,11 @@ def printable(text: object) -> str:
     return "".join(character if character.isprintable() else " " for character in str(text))
 
 
+def path_end(path: str, width: int = 80) -> str:
+    """Return at most so many characters of a path: its end, which tells most."""
+    return path if len(path) <= width else f"...{path[3 - width :]}"
+
+
 def quote(value: object, width: int = 40) -> str:
     """Return a user's text in quotes, on one short line, for use in a message."""
     try:

@@ -13,7 +13,7 @@ from typing import Any
 
 from .. import families
 from ..core.decimals import Number, exact
-from ..errors import InfeasibleError, InputError, quote
+from ..errors import InfeasibleError, InputError, path_end, quote
 from ..files.claims.choice import FLAG
 from ..files.claims.naming import Target
 from ..files.claims.reader import ClaimedValue, read_claims
@@ -97,7 +97,8 @@ def instances_of(claims: Sequence[ClaimedValue], options: Mapping[str, Any]) -> 
         if not k or k > len(found):
             fault = f"so there is no problem {k}" if k else "not one. Say which in a column called k"
             count = f"{len(found)} instance{'s' * (len(found) > 1)}"
-            raise InputError(f"{claim.where}: {quote(target.source)} stands for {count}, {fault}.")
+            source = quote(path_end(target.source), 80)
+            raise InputError(f"{claim.where}: {source} stands for {count}, {fault}.")
         instances[target] = found[k - 1].instance
     return instances
 
@@ -120,8 +121,7 @@ def instances_among(
     if others := [claim for claim in claims if claim.target not in instances]:
         target, name = others[0].target, given[0].name if len(given) == 1 else "the instances given"
         parts = [f"{key} = {value}" for key in "nkh" if (value := getattr(target, key))]
-        other = target.source or ", ".join(parts)
-        other = quote(other if len(other) <= 80 else f"...{other[-77:]}", 80)  # A path's end tells most.
+        other = quote(path_end(target.source or ", ".join(parts)), 80)
         fault = f"{others[0].where} is about {other}, and not about {name}."
         if not instances:
             raise InputError(

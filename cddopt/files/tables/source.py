@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from ...errors import InputError, quote
+from ...errors import InputError, path_end, quote
 from . import limits
 from .decoding import decode, json_start, parse_json
 from .delimited import text_tables, without_margin
@@ -39,8 +39,7 @@ def open_source(source: Any, sheet: object = None) -> Document:
         if source == "-":
             return open_bytes(_standard_input(), "standard input", "stdin", sheet)
         path = Path(source)
-        origin = "".join(x if x.isprintable() else "?" for x in os.fspath(source))
-        origin = origin if len(origin) <= 200 else f"...{origin[-200:]}"
+        origin = path_end("".join(x if x.isprintable() else "?" for x in os.fspath(source)), 200)
         stem = "".join(x if x.isprintable() else "_" for x in path.stem)
         return open_bytes(_contents(path, origin), origin, stem, sheet)
     if isinstance(source, Mapping):
