@@ -18,7 +18,7 @@ from .parameters import (
 )
 from .phases import Annealing, Tabu, anneal
 from .priority import ow_morton_order
-from .searches import composite_search, diversified_tabu_search
+from .searches import composite_search
 
 # On their own, the annealers get four times the composite's trials, and the tabu search half as much again.
 COMPOSITE = CompositeParameters(trials_per_job=16, stale_moves=1.0, stale_rounds=1.0)
@@ -28,21 +28,12 @@ TABU, RULE = TabuParameters(), RuleParameters()
 
 def composite(task: Task, parameters: CompositeParameters = COMPOSITE) -> None:
     """Tabu search, annealing, descent and a random jump, in turn."""
-    n, sequence = len(task.problem.p), _start(task, parameters)
-    reach, rounds = _reach(parameters.reach, n), math.ceil(parameters.stale_rounds * n)
-    annealing = _medium_annealing(parameters, n)
-    with searching(task) as search:
-        keep_current(search, sequence)
-        composite_search(sequence, _tabu(parameters, n), annealing, min(reach + 1, n - 1), rounds, search)
+    _alternate(task, parameters, _medium_annealing(parameters, len(task.problem.p)))
 
 
 def tabu(task: Task, parameters: TabuParameters = TABU) -> None:
     """Tabu search on adjacent swaps, diversified by random jumps."""
-    n, sequence = len(task.problem.p), _start(task, parameters)
-    distance, rounds = min(_reach(parameters.reach, n) + 1, n - 1), math.ceil(parameters.stale_rounds * n)
-    with searching(task) as search:
-        keep_current(search, sequence)
-        diversified_tabu_search(sequence, _tabu(parameters, n), distance, rounds, search)
+    _alternate(task, parameters, None)
 
 
 def anneal1(task: Task, parameters: AnnealParameters = ANNEAL1) -> None:
@@ -62,6 +53,14 @@ def anneal2(task: Task, parameters: MediumAnnealParameters = ANNEAL2) -> None:
 def ow_morton(task: Task, parameters: RuleParameters = RULE) -> None:
     """The linear priority rule that starts the searches."""
     task.offer(ow_morton_order(task.problem, parameters.look_ahead, task.halt))
+
+
+def _alternate(task: Task, parameters: TabuParameters, annealing: Annealing | None) -> None:
+    n, sequence = len(task.problem.p), _start(task, parameters)
+    distance, rounds = min(_reach(parameters.reach, n) + 1, n - 1), math.ceil(parameters.stale_rounds * n)
+    with searching(task) as search:
+        keep_current(search, sequence)
+        composite_search(sequence, _tabu(parameters, n), annealing, distance, rounds, search)
 
 
 def _anneal(task: Task, parameters: AnnealParameters, annealing: Annealing) -> None:

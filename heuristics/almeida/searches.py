@@ -10,33 +10,22 @@ from .phases import Annealing, Tabu, anneal, descend, jump, tabu_search
 
 @lean
 def composite_search(
-    sequence: Sequence, tabu: Tabu, annealing: Annealing, distance: int, patience: int, search: Search
+    sequence: Sequence, tabu: Tabu, annealing: Annealing | None, distance: int, patience: int, search: Search
 ) -> None:
-    """Section 4. The paper's `no_sa` is true while the best cost is below `annealed_from`."""
+    """Section 4. The paper's `no_sa` is true while the best cost is below `annealed_from`.
+
+    Without annealing, it is the tabu search of section 5.3: phases 1 and 4 alone.
+    """
     stale, annealed_from = 0, NEVER
     while stale < patience and running(search):
         tick(search)
         before = best_cost(search)
         tabu_search(sequence, tabu, search)
-        if best_cost(search) < annealed_from:
+        if annealing is not None and best_cost(search) < annealed_from:
             annealed_from = best_cost(search)
             load(sequence, search.best)
             anneal(sequence, annealing, search, False)
             if best_cost(search) < annealed_from:
                 descend(sequence, search)
-        jump(sequence, distance, search)
-        stale = 0 if best_cost(search) < before else stale + 1
-
-
-@lean
-def diversified_tabu_search(
-    sequence: Sequence, tabu: Tabu, distance: int, patience: int, search: Search
-) -> None:
-    """Section 5.3: phases 1 and 4 alone."""
-    stale = 0
-    while stale < patience and running(search):
-        tick(search)
-        before = best_cost(search)
-        tabu_search(sequence, tabu, search)
         jump(sequence, distance, search)
         stale = 0 if best_cost(search) < before else stale + 1
