@@ -14,7 +14,7 @@ from ..randomness import below
 from ..search import Search, count_moves, keep
 from ..sequence_moves import NOBODY, Move, rearrange
 from ..vshape import VShape
-from .representation import decode, price_insertion, price_interchange
+from .representation import decode, price_move
 
 
 class Memory(NamedTuple):
@@ -47,7 +47,7 @@ def interchange(shape: VShape, permutation: Ints, draws: int, misses: int, searc
         move = Move(True, below(search.random, split), split + below(search.random, size - split))
         if min(permutation[move.origin], permutation[move.target]) >= n:
             continue
-        moved_cost = price_interchange(shape, current, count, permutation, move)
+        moved_cost = price_move(shape, current, count, permutation, move)
         if halted(search.halt):
             break
         if moved_cost < cost:
@@ -79,7 +79,7 @@ def improve(shape: VShape, permutation: Ints, reach: int, memory: Memory, search
                     # Within the early or the tardy part, a position makes no difference.
                     if min(origin, target) <= count <= max(origin, target) and origin != target:
                         move = Move(False, origin, target)
-                        moved_cost = price_insertion(shape, current, count, permutation, move)
+                        moved_cost = price_move(shape, current, count, permutation, move)
                         priced += 1
                         if moved_cost < chosen_cost:
                             chosen, chosen_cost = target, moved_cost

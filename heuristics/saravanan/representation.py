@@ -41,35 +41,20 @@ def decode(shape: VShape, permutation: Ints) -> tuple[Flips, int, int]:
 
 
 @inlined
-def _refitted_cost(
-    shape: VShape, current: Flips, trial: Flips, count: int, permutation: Ints, move: Move
-) -> int:
-    """Return the cost once the early part of `trial` ends where `decode` would end it, and undo it."""
+def price_move(shape: VShape, current: Flips, count: int, permutation: Ints, move: Move) -> int:
+    """Return the cost after a swap or insertion, given what `decode` returned. After a halt it is void."""
+    trial, job, other = current, permutation[move.origin], permutation[move.target]
+    if (move.origin < count) != (move.target < count):
+        if job < len(shape.p):
+            trial = flip(shape, trial, job)
+        if not move.swap:
+            count += -1 if move.origin < count else 1
+        elif other < len(shape.p):
+            trial = flip(shape, trial, other)
+    # The early part must end where `decode` would end it.
     head = _head(shape, permutation)
     trial, count = shed(shape, trial, permutation, move, count, head)
     trial, straddler = fill(shape, trial, permutation, move, count, head)
     cost = schedule_cost(shape, trial, straddler)
     undo(shape, trial, current)
     return cost
-
-
-@inlined
-def price_interchange(shape: VShape, current: Flips, count: int, permutation: Ints, move: Move) -> int:
-    """As `price_insertion`, for a swap."""
-    trial = current
-    if (move.origin < count) != (move.target < count):
-        for job in (permutation[move.origin], permutation[move.target]):
-            if job < len(shape.p):
-                trial = flip(shape, trial, job)
-    return _refitted_cost(shape, current, trial, count, permutation, move)
-
-
-@inlined
-def price_insertion(shape: VShape, current: Flips, count: int, permutation: Ints, move: Move) -> int:
-    """Return the cost after an insertion, given what `decode` returned. After a halt it means nothing."""
-    trial, job = current, permutation[move.origin]
-    if (move.origin < count) != (move.target < count):
-        count += -1 if move.origin < count else 1
-        if job < len(shape.p):
-            trial = flip(shape, trial, job)
-    return _refitted_cost(shape, current, trial, count, permutation, move)
