@@ -42,9 +42,8 @@ def _by_rents(problem: Problem, order: Ints, halt: Ints) -> Ints:
     stride = max(1, n // _SAMPLE)
     most = min(n // _JOBS_PER_KNOT, _MOST_KNOTS if stride == 1 else _KNOTS_FOR_A_SAMPLE)
     finest = (found[:2] for found in finer_rents(problem, order, most, halt, stride=stride) if found[2])
-    for knots, rents in islice(finest, _FINE_ROUNDS - 1, None):
-        return market_of(problem, knots, rents, halt).order(problem.p)
-    return order
+    last = next(islice(finest, _FINE_ROUNDS - 1, None), None)  # A halt ends the rounds sooner.
+    return order if last is None else market_of(problem, *last, halt).order(problem.p)
 
 
 def _modified_due_date(problem: Problem) -> Ints:
