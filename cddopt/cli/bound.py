@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options
-from .console import notice, print_json, print_table, progress
+from .console import announce, print_table, progress
 
 if TYPE_CHECKING:
     from ..result import Bound
@@ -41,10 +41,7 @@ def bound(
 
     def take(found: "Bound") -> None:
         bounds.append(found)
-        for note in found.notes:
-            notice(f"{found.instance}: {note}")
-        if as_json:
-            print_json(found.to_dict())
+        announce(found, as_json, found.instance)
 
     try:
         with progress("Bounding", len(instances)) as advance:

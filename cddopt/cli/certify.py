@@ -10,7 +10,7 @@ from ..core.parameters import parse_settings
 from ..errors import InfeasibleError, InputError
 from . import options
 from .claims import judge_table
-from .console import conduct, notice, percent, print_fields, print_json, progress
+from .console import announce, conduct, notice, percent, print_fields, progress
 
 if TYPE_CHECKING:
     from ..engine.certifying import Verdict
@@ -134,10 +134,8 @@ def certify(
 
 
 def _print_one(verdict: "Verdict", against: str, as_json: bool) -> None:
-    for note in verdict.notes:
-        notice(note)
+    announce(verdict, as_json)
     if as_json:
-        print_json(verdict.to_dict())
         return
     print_fields(
         {

@@ -39,6 +39,14 @@ def print_json(record: Mapping[str, Any]) -> None:
     print(to_json(record), flush=True)
 
 
+def announce(answer: Any, as_json: bool, about: str | None = None) -> None:
+    """Print the notes of a result, bound or verdict, after the name that they are `about`, and its JSON."""
+    for note in answer.notes:
+        notice(note if about is None else f"{about}: {note}")
+    if as_json:
+        print_json(answer.to_dict())
+
+
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{brief(value)}%"
 
@@ -112,8 +120,8 @@ class _Notices(logging.Handler):
 
 
 @contextmanager
-def progress(description: str, total: int | None = None) -> Iterator[Callable[..., None]]:
-    """Show the library's notices and, on a terminal, a bar. Yields `advance(steps=1, total=None)`."""
+def progress(description: str, total: int) -> Iterator[Callable[..., None]]:
+    """Show the library's notices and, on a terminal, a bar. Yields `advance(steps=1)`."""
     logger, handler = logging.getLogger("cddopt"), _Notices()
     level = logger.level
     logger.addHandler(handler)
@@ -123,14 +131,14 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[..
             with _bar(description, total) as advance:
                 yield advance
         else:
-            yield lambda steps=1, total=None: None
+            yield lambda steps=1: None
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
 
 
 @contextmanager
-def _bar(description: str, total: int | None) -> Iterator[Callable[..., None]]:
+def _bar(description: str, total: int) -> Iterator[Callable[..., None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     counted = () if total == 1 else (MofNCompleteColumn(),)
@@ -148,7 +156,7 @@ def _bar(description: str, total: int | None) -> Iterator[Callable[..., None]]:
     timer = threading.Timer(_PROGRESS_DELAY, bar.start)
     timer.start()
     try:
-        yield lambda steps=1, total=None: bar.update(task, advance=steps, total=total)
+        yield lambda steps=1: bar.update(task, advance=steps)
     finally:
         timer.cancel()
         timer.join()

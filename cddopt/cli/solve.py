@@ -9,7 +9,7 @@ import click
 from ..core.parameters import parse_settings
 from ..errors import InputError, quote
 from . import options
-from .console import conduct, notice, percent, print_fields, print_json, print_table, progress, say
+from .console import announce, conduct, notice, percent, print_fields, print_table, progress, say
 
 if TYPE_CHECKING:
     from ..instance import Instance
@@ -78,10 +78,7 @@ def solve(
 
     def take(result: "Result") -> None:
         results.append(result)
-        for note in result.notes:
-            notice(f"{result.instance.name}: {note}")
-        if as_json:
-            print_json(result.to_dict())
+        announce(result, as_json, result.instance.name)
 
     try:
         with progress("Solving", len(instances)) as advance:
