@@ -18,6 +18,7 @@ from ..files.output import atomic
 from ..instance import MAX_COST, Instance
 from ..schedule import Schedule
 from . import methods
+from .solving import check_instance
 
 _SOLVER_INFINITY = 10**20
 
@@ -111,7 +112,7 @@ def pulp_model(instance: Instance, *, horizon: Number | None = None, step: Numbe
         The distance between start times, which must divide all the instance's times. By default, the
         greatest that does. Make it finer if your constraints hold other times.
     """
-    _check_instance(instance)
+    check_instance(instance)
     grid = instance.time_unit if step is None else _checked_step(instance, step)
     problem, steps = _on_grid(instance, grid, instance.weight_unit, horizon)
     _check_float_costs(problem, steps, grid * instance.weight_unit)
@@ -134,7 +135,7 @@ def cpsat_model(
         The model's unit of time, which must divide all the instance's times. By default 1, or for
         decimal times the greatest fraction of 1 that does.
     """
-    _check_instance(instance)
+    check_instance(instance)
     grid = common_unit([instance.time_unit, 1]) if step is None else _checked_step(instance, step)
     weight_unit = common_unit([instance.weight_unit, 1])
     problem, steps = _on_grid(instance, grid, weight_unit, horizon)
@@ -150,18 +151,13 @@ def export(instance: Instance, path: str | os.PathLike[str]) -> None:
 
     Variable `x_J_T` is 1 if job number J, counted from 1, starts at time T · `instance.time_unit`.
     """
-    _check_instance(instance)
+    check_instance(instance)
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".mps", ".lp"):
         raise InputError(f"A model file's name ends in .mps or .lp, and {quote(path, 80)} does not.")
     atomic.check_writable(path)
     _check_float_costs(instance.scaled, _steps(instance, instance.time_unit, None), instance.cost_unit)
     with atomic.writing(path) as temporary:
         methods.load("models.mip.textbook:write")(instance.scaled, instance.cost_unit, temporary)
-
-
-def _check_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"A model needs an Instance, not {quote(instance)}. cddopt.read makes one.")
 
 
 def _checked_step(instance: Instance, step: Number) -> Exact:

@@ -38,7 +38,7 @@ class _Stop(BaseException):
     """Raised inside a user's function to end it."""
 
 
-def supervise(task: Task, method: Callable[[], None], tick: Callable[[], None] = lambda: None) -> None:
+def supervise(task: Task, method: Callable[[], None], tick: Callable[[], None]) -> None:
     """Run `method` in another thread, and set `task.halt` at the time limit or on Ctrl-C.
 
     A method that does not return soon after, such as a solver deep in a factorisation, is left to

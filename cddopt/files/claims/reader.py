@@ -56,11 +56,6 @@ class ClaimedValue:
             return f"{self.method} ({self.statistic})"
         return self.method or (self.title if self.statistic else None)
 
-    @property
-    def instance(self) -> str:
-        """A benchmark's name, or a path."""
-        return self.target.source
-
 
 def read_claims(
     source: Any,

@@ -24,23 +24,19 @@ _IN_SUMMARY = ("instance", *_IN_CSV, "gap_percent", "seconds")
 _SHEET_ROWS, _CELL_LENGTH = 2**20, 32767  # Excel's limits
 
 
-def check_result_path(path: PathLike) -> None:
-    """Raise an `InputError` now if `write_results` could not write here."""
-    _suffix(path)
-    check_writable(path)
-
-
-def _suffix(path: PathLike) -> str:
+def check_result_path(path: PathLike) -> str:
+    """Return the path's suffix, or raise an `InputError` now if `write_results` could not write here."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".json", ".xlsx"):
         raise InputError(f"Cannot write results to {path}: the name must end in .csv, .json or .xlsx.")
+    check_writable(path)
     return suffix
 
 
 def write_results(results: Result | Iterable[Result], path: PathLike) -> None:
     """Write one result or many, in the format that the path's suffix names."""
     listed = [results] if isinstance(results, Result) else list(results)
-    suffix = _suffix(path)
+    suffix = check_result_path(path)
     if suffix == ".json":
         lines = [to_json(result.to_dict()) for result in listed]
         write_text(path, (lines[0] if len(lines) == 1 else "[\n" + ",\n".join(lines) + "\n]") + "\n")

@@ -29,7 +29,6 @@ _TYPE = (
 )
 _DECLARED = re.compile(rf"(?:.*?\b{_TYPE}|.*?(?:>|\[\]|\}})(?= )).*?([^\W\d]\w*) ?(?:\[[^\[\]]*\] ?)*", re.S)
 _ANNOTATION = re.compile(rf"{_TYPE}|[&\[]|np\.|(?i:list|dict|tuple|sequence|vec|array|number|final)\b")
-_LABEL = re.compile(r"(?i:job|task) ?\w{1,3}|\w*\d|[A-Z]")
 _GAMS = re.compile(
     r"^[ \t]*+(set|parameter|scalar|table)s?\s++(?=\w++(?:\(|[^\n;=:/]*+/))"
     r"((?:(?!^[ \t]*+(?:set|parameter|scalar|table|variable|equation)s?\b)[^;])*+);?",

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...families import almeida
 from ..campaigns.plan import Trial
+from ..reports.bibliography import cited
 from ..reports.document import Claim, Plot, ReportTable
 from ..reports.gaps import Study
 from ..reports.plots import Panel, draw
@@ -58,10 +59,7 @@ _CAVEATS = {
 }
 
 TITLE = "Almeida and Centeno (1998): a composite heuristic for early/tardy scheduling"
-SOURCES = (
-    "Almeida, M. T. and Centeno, M. (1998). A composite heuristic for the single machine early/tardy job "
-    "scheduling problem. Computers & Operations Research 25.",
-)
+SOURCES = cited("almeida-centeno-1998")
 NOTES = (
     "The paper's instances are lost. These follow its recipe: 14 for each size and scheme, 336 in all. "
     "So the paper's figures and ours come from different samples of the same distributions.",

@@ -11,6 +11,7 @@ import pandas as pd
 from ...engine.solving import DEFAULT_TIME_LIMIT, checked_seconds
 from ...errors import InputError, quote
 from ...files.output import atomic
+from ...files.output.atomic import PathLike
 from ..campaigns import journal
 from ..campaigns.campaign import Crew, Watcher
 from . import bibliography, curves, pairs, referee, references, tables
@@ -23,18 +24,17 @@ from .selection import Selection, as_names
 _RUN_COLUMNS = ["seed", "status", "objective", "true_gap", "bound_gap", "lp_gap", "seconds", "error", "moves"]
 _INSTANCE_COLUMNS = ["n", "optimum", "lower_bound", "best_known", "proof", "lp_bound", "infeasible"]
 _READING = ("sheet", "decimal", "due_date", "h", "k", "columns", "idle")
-PathLike = str | os.PathLike[str]
 
 
 def report(
     campaign: PathLike | Iterable[PathLike],
-    out: str | os.PathLike[str] = "report",
+    out: PathLike = "report",
     *,
     methods: str | Iterable[str] | None = None,
     instances: str | Iterable[str] | None = None,
     lp: bool = False,
     time_limit: float | None = None,
-    proofs: str | os.PathLike[str] | None = None,
+    proofs: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Watcher | None = None,

@@ -43,7 +43,7 @@ GRID = {"sch10-k1-h0.2": 1936, "sch10-k1-h0.4": 1025, "sch10-k2-h0.2": 1042, "sc
 )
 def test_layouts(file, text):
     claims = read_claims(file(text))
-    assert {claim.instance: claim.value for claim in claims} == GRID
+    assert {claim.target.source: claim.value for claim in claims} == GRID
     assert [claim.source for claim in claims] == [None] * 4
 
 
@@ -59,7 +59,7 @@ def test_layouts(file, text):
     ],
 )
 def test_sources(file, text):
-    assert {(claim.instance, claim.source, claim.value) for claim in read_claims(file(text))} == {
+    assert {(claim.target.source, claim.source, claim.value) for claim in read_claims(file(text))} == {
         ("sch10-k1-h0.2", "VNS", 1936),
         ("sch10-k1-h0.2", "TS", 1940),
         ("sch10-k1-h0.4", "VNS", 1025),
@@ -68,14 +68,14 @@ def test_sources(file, text):
 
 def test_a_row_without_a_value_still_names_the_instance_of_the_next(file, caplog):
     text = "instance,source,value\nsch10-k1-h0.2,A,1936\nsch10-k1-h0.4,A,\n,B,1025\n"
-    assert read_claims(file(text))[1].instance == "sch10-k1-h0.4"
+    assert read_claims(file(text))[1].target.source == "sch10-k1-h0.4"
     assert "row 3 has no value" in caplog.text
 
 
 def test_paths_are_taken_from_the_tables_folder(file, tmp_path):
     jobs = file("p,due\n4,5\n", "mine.csv")
     claims = read_claims(file("instance,value\nmine.csv,112.75\nmine,3\n", "claims.csv"))
-    assert [(claim.instance, claim.value) for claim in claims] == [(str(jobs), 112.75), (str(jobs), 3)]
+    assert [(claim.target.source, claim.value) for claim in claims] == [(str(jobs), 112.75), (str(jobs), 3)]
     assert claims[0].where == f"{tmp_path / 'claims.csv'}, row 2"
 
 

@@ -45,7 +45,9 @@ def test_results_with_and_without_a_schedule(tmp_path, suffix):
             read_schedule(source, results[0].instance)
         assert not isinstance(caught.value, InfeasibleError)
     write_results(results[:2], path)
-    assert [(claim.instance, claim.value) for claim in read_claims(path)] == [("cdw10-k1-h0.1-0.2", 1896)]
+    assert [(claim.target.source, claim.value) for claim in read_claims(path)] == [
+        ("cdw10-k1-h0.1-0.2", 1896)
+    ]
 
 
 def test_a_result_shows_each_job_s_dates(tmp_path):

@@ -83,7 +83,9 @@ def test_results_read_back(tmp_path, suffix):
 def test_results_are_claims_too(tmp_path, suffix):
     results = [result_of(families.generate(name)) for name in ("sch10-k1-h0.2", "sch10-k2-h0.2")]
     write_results(results, tmp_path / f"out{suffix}")
-    claims = [(claim.instance, claim.value, claim.source) for claim in read_claims(tmp_path / f"out{suffix}")]
+    claims = [
+        (claim.target.source, claim.value, claim.source) for claim in read_claims(tmp_path / f"out{suffix}")
+    ]
     assert claims == [(result.instance.name, result.objective, "edd") for result in results]
 
 
