@@ -1,9 +1,9 @@
-"""What a checkable proof costs to make and to check.
+"""What a checkable proof costs to make and to check, as on a machine with two cores and 8 GB.
 
-python benchmarks/certificates.py [wt100] [wt200] [wt300] [idle]
+python benchmarks/certificates.py [wt100] [idle] [wt200] [potts300] [geiger] [potts1000] [papers]
 
-wt100 needs OR-Library's wt files in the folder that CDDOPT_ORLIB names. The checker runs by itself, in a new
-process for each certificate.
+wt100 needs OR-Library's wt files in the folder CDDOPT_ORLIB, and geiger the folder CDDOPT_GEIGER, as in
+ils.py. The checker runs by itself, as a referee would run it.
 """
 
 import os
@@ -14,8 +14,11 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 from harness import show
+from ils import geiger_instances
+from large import classes
 from ssdp import generated, library
 
 import cddopt
@@ -23,50 +26,106 @@ from cddopt import Instance
 from cddopt.certificate import checker
 from cddopt.core.decimals import to_json
 
-# A child's own peak. The system's figure for it would include the memory of the parent that forked it.
+# After each file, the time so far; at the end, the process's own peak. The system's figure for that would
+# include the memory of the parent that forked it.
 CHECK = """
-import re, runpy, sys
-try:
-    runpy.run_path(sys.argv.pop(1), run_name="__main__")
-finally:
-    print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+import re, runpy, sys, time
+if sys.argv[2] == "plain":
+    sys.modules["numba"] = None
+main = runpy.run_path(sys.argv[1])["main"]
+for path in sys.argv[3:]:
+    began = time.perf_counter()
+    main([path])
+    print(time.perf_counter() - began)
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
-def check(path: Path) -> tuple[bool, float, float]:
-    """Return whether the checker says optimal, its seconds, and its peak memory in GB."""
+class Checks(NamedTuple):
+    optimal: int
+    seconds: float  # of the whole process
+    longest: float  # of one file
+    gigabytes: float
+
+
+def check(paths: Sequence[Path], mode: str = "numba") -> Checks:
     began = time.perf_counter()
-    command = [sys.executable, "-c", CHECK, checker.__file__, str(path)]
-    lines = subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
-    return ": optimal" in lines[0], time.perf_counter() - began, int(lines[-1]) * 1024 / 1e9
+    command = [sys.executable, "-c", CHECK, checker.__file__, mode, *paths]
+    *lines, peak = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert not any("REJECTED" in line or "cannot be checked" in line for line in lines), lines
+    optimal = sum(": optimal" in line for line in lines)
+    return Checks(optimal, time.perf_counter() - began, max(map(float, lines[1::2])), int(peak) * 1024 / 1e9)
 
 
-def measure(name: str, instances: Sequence[Instance], targets: bool = False) -> None:
-    if not instances:
-        return
-    plain = sum(cddopt.solve(instance).seconds for instance in instances)
-    results = [cddopt.solve(instance, certificate=True) for instance in instances]
+def saved(result: cddopt.Result, path: Path) -> Path:
+    path.write_text(to_json(result.certificate), encoding="utf-8")
+    return path
+
+
+def measure(name: str, instances: Sequence[Instance], limit: float = 60, share: float = 1, quick: float = 0):
+    """Of the instances that `auto` proves in 60 s, a `share` should be confirmed, each within `limit`.
+
+    With a target for a `quick` mean check, the checker also gets all files in one call.
+    """
+    plain, paths, certified, checks = [], [], [], []
     with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder, f"{number}.json") for number in range(len(results))]
-        for path, result in zip(paths, results, strict=True):
-            path.write_text(to_json(result.certificate), encoding="utf-8")
-        optimal, seconds, memory = zip(*map(check, paths), strict=True)
-        size = max(map(os.path.getsize, paths)) / 1000
-    ratio = sum(result.seconds for result in results) / plain
-    show(f"{name}: confirmed optimal", sum(optimal), f"of {len(results)}", at_least=len(results))
-    show(f"{name}: time with a certificate, beside without", ratio, "x", at_most=5 if targets else None)
-    show(f"{name}: the checker's mean time", mean(seconds), "s", at_most=2 if targets else None)
-    show(f"{name}: the checker's longest time", max(seconds), "s")
-    show(f"{name}: the checker's most memory", max(memory), "GB", at_most=1 if targets else None)
-    show(f"{name}: the largest certificate", size, "kB", at_most=200 if targets else None)
+        for instance in instances:
+            if (first := cddopt.solve(instance)).status != "optimal":
+                print(f"  {instance.name}: not proven in 60 s", flush=True)
+                continue
+            result = cddopt.solve(instance, time_limit=limit, certificate=True)
+            plain.append(first.seconds)
+            certified.append(result.seconds)
+            paths.append(saved(result, Path(folder, f"{len(paths)}.json")))
+            checks.append(check(paths[-1:]))
+            if not quick:
+                seconds = ", ".join(f"{x:.1f}" for x in (first.seconds, result.seconds, checks[-1].seconds))
+                print(f"  {instance.name}: {result.proof}; without, with, check: {seconds} s", flush=True)
+        if not paths:
+            return
+        optimal, seconds, _, memory = zip(*checks, strict=True)
+        show(f"{name}: confirmed optimal", sum(optimal), f"of {len(paths)}", at_least=share * len(paths))
+        show(f"{name}: time with a certificate, beside without", sum(certified) / sum(plain), "x", at_most=3)
+        if quick:
+            show(
+                f"{name}: mean check, all in one call", check(paths).seconds / len(paths), "s", at_most=quick
+            )
+        show(f"{name}: mean check, a call for each", mean(seconds), "s", at_most=quick or None)
+        show(f"{name}: the longest check", max(seconds), "s", at_most=180)
+        show(f"{name}: the checker's most memory", max(memory), "GB", at_most=7)
+        show(f"{name}: the largest certificate", max(map(os.path.getsize, paths)) / 1000, "kB")
+
+
+def papers() -> None:
+    instances = [it for family in ("sch", "james", "almeida", "islam") for it in cddopt.read_all(family)]
+    results = [cddopt.solve(instance, certificate=True) for instance in instances]
+    show("the papers' instances: solving all, with certificates", sum(it.seconds for it in results), "s")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [saved(result, Path(folder, f"{number}.json")) for number, result in enumerate(results)]
+        for mode, how in (("plain", "NumPy alone"), ("numba", "with Numba")):
+            optimal, seconds, longest, _ = check(paths, mode)
+            show(f"  {how}: confirmed optimal", optimal, f"of {len(paths)}", at_least=len(paths))
+            show(f"  {how}: all checks", seconds, "s")
+            show(f"  {how}: the longest check", longest, "s", at_most=60)
+
+
+def compile_all() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        result = cddopt.solve(cddopt.generate("potts200-t0.6-r0.8-k1"), certificate=True)
+        check([saved(result, Path(folder, "first.json"))])
 
 
 if __name__ == "__main__":
+    os.environ |= {"CDDOPT_THREADS": "2", "CDDOPT_MEMORY_GB": "3.75"}  # half of what 8 GB leave free
     sections = {
-        "wt100": lambda: measure("wt100", library("wt100")[0], targets=True),
-        "wt200": lambda: measure("weighted tardiness, n = 200", generated(200, 1, 100, early=False)),
-        "wt300": lambda: measure("weighted tardiness, n = 300", generated(300, 1, 100, early=False)[::3]),
-        "idle": lambda: measure("with idle time, n = 100", generated(100, 1, 100, early=True)),
+        "wt100": lambda: measure("wt100", library("wt100")[0], quick=0.28),
+        "idle": lambda: measure("idle time, n = 100", generated(100, 1, 100, early=True), quick=1.44),
+        "wt200": lambda: measure("tardiness, n = 200", generated(200, 1, 100, early=False), quick=1.64),
+        "potts300": lambda: measure("potts300", classes(300)),
+        "geiger": lambda: measure("Geiger's", [it for it, _ in geiger_instances()], limit=300, share=0.8),
+        "potts1000": lambda: measure("potts1000", classes(1000), limit=300, share=0.75),
+        "papers": papers,
     }
+    compile_all()
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -23,7 +23,7 @@ def build_certificate(
     proof = {"kind": "none"} if proof is None else {"kind": proof["kind"], **units, **proof}
     return {
         "format": FORMAT,
-        "version": _version(instance, proof),
+        "version": _version(instance, schedule, proof),
         "instance": instance.to_dict(),
         "schedule": None if schedule is None else schedule.rows(),
         "objective": None if schedule is None else schedule.cost,
@@ -33,11 +33,11 @@ def build_certificate(
     }
 
 
-def _version(instance: Instance, proof: dict[str, Any]) -> int:
+def _version(instance: Instance, schedule: Schedule | None, proof: dict[str, Any]) -> int:
     """Return the first version that has all it needs. `ssdp` narrows before it uses any other rule of 3."""
     if any("rents" in step or "narrow" in step for step in proof.get("steps", ())):
         return 3
-    return 1 if instance.scaled.windows is None and proof["kind"] != "network" else 2
+    return 2 if instance.scaled.windows or schedule is None or proof["kind"] == "network" else 1
 
 
 class Limits:

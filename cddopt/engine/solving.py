@@ -56,7 +56,7 @@ def solve(
     parameters
         The method's parameters, by name.
     certificate
-        Whether to spend the remaining time on a proof that the checker can confirm in full. If that fails,
+        Whether to spend more time on a proof that the checker can confirm in full. If that fails,
         the result's `notes` say why, and its `certificate` has the best bound that can be checked.
 
     Raises

@@ -24,7 +24,7 @@ To check them you need only Python 3.11 or later and NumPy (pip install numpy). 
     python checker.py *.json
 
 It prints a line for each file, such as "optimal, cost 1936, bound 1936", or REJECTED and the reason.
-Its exit status is 0 only if all pass. It believes no number in a file. With Numba installed it is much faster.
+Its exit status is 0 only if all pass. It believes no number in a file. With Numba it is much faster.
 These certificates need checker.py and, in the folder checks, only the files below. They are all that you
 must read, best in this order. Delete any folder __pycache__ first, so that Python runs what you have read.
 

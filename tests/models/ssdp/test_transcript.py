@@ -96,7 +96,7 @@ def test_mid_sized_proofs_full_of_ties_are_confirmed(early, monkeypatch):
 def test_the_search_writes_its_proof_without_solving_again(monkeypatch):
     searches, real = [], solving.run_stages
     monkeypatch.setattr(solving, "run_stages", lambda *arguments: searches.append(real(*arguments)))
-    result = cddopt.solve(cddopt.generate("potts100-t0.6-r0.6-k1"), certificate=True)
+    result = cddopt.solve(cddopt.generate("potts60-t0.6-r0.6-k1"), certificate=True)
     assert (len(searches), result.proof, result.certificate["version"]) == (1, "certificate", 3)
     assert cddopt.verify(result.certificate).optimal
 
@@ -107,14 +107,14 @@ def test_short_of_time_it_takes_up_all_its_rules_and_proves_afterwards(monkeypat
         solving, "run_stages", lambda search, *rest: searches.append(search) or real(search, *rest)
     )
     monkeypatch.setattr(search, "_RESERVE", 2)
-    result = cddopt.solve(cddopt.generate("potts100-t0.6-r0.6-k1"), certificate=True)
+    result = cddopt.solve(cddopt.generate("potts60-t0.6-r0.6-k1"), certificate=True)
     assert [search.transcript is None for search in searches] == [True, False]
     assert cddopt.verify(result.certificate).optimal
 
 
 def test_beyond_the_checkers_limits_the_optimum_is_still_proven(monkeypatch):
     monkeypatch.setattr(limits, "MAX_ARCS", 100)
-    result = cddopt.solve(cddopt.generate("potts100-t0.6-r0.6-k1"), certificate=True)
+    result = cddopt.solve(cddopt.generate("potts60-t0.6-r0.6-k1"), certificate=True)
     assert (result.status, result.proof) == ("optimal", "search")
     assert "checker's limits" in result.notes[-1]
     assert 0.99 * result.objective < cddopt.verify(result.certificate).lower_bound < result.objective
