@@ -242,7 +242,7 @@ BROKEN_STEPS = {
     "split: the job runs": ("arcs", "states[u] | own[j]", "states[u]"),
     "split: too late": ("arcs", "jobs.p[j] > jobs.latest[j]", "jobs.p[j] >= jobs.latest[j]"),
     "split: successors": ("arcs", "own | precedes[:, chosen]", "own | precedes.T[:, chosen]"),
-    "rents: the slack": ("narrowing", "min(its_least + slack,", "min(its_least + slack // 2,"),
+    "rents: the slack": ("narrowing", "min(slack, 2**62)", "slack // 2"),
     "rents: the whole": ("narrowing", "slack < 0", "slack <= 0"),
     "rents: the horizon's": ("narrowing", "int(rents[-1])", "int(rents[-2])"),
     "no room": ("narrowing", "i.p > i.latest", "i.p >= i.latest"),

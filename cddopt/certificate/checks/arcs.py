@@ -57,22 +57,39 @@ class Splitting(NamedTuple):
 
 
 @loop
+def find_values(jobs: Array, network: ProofNetwork, values: Array) -> None:
+    for node in range(len(values)):
+        values[node] = value(jobs[network.job[node]], network.end[node])
+
+
+@loop
 def keep_cheap_arcs(
-    jobs: Array, network: ProofNetwork, limit: int, before: Labels, after: Labels, keep: Array, spans: Spans
+    network: ProofNetwork,
+    values: Array,
+    guards: Array,
+    limit: int,
+    before: Labels,
+    after: Labels,
+    keep: Array,
 ) -> None:
     """Label each node with the paths to it, itself included, and those after it. Keep arcs within `limit`."""
-    job, end, tail, head = network
+    job, _, tail, head = network
     before.best[0] = after.best[len(job) - 1] = 0
     for arc in range(len(tail)):
         u, v = tail[arc], head[arc]
-        admit(before, v, avoiding(before, u, jobs[job[v]].guard) + value(jobs[job[v]], end[v]), job[u])
+        admit(before, v, avoiding(before, u, guards[job[v]]) + values[v], job[u])
     for arc in range(len(tail) - 1, -1, -1):
         u, v = tail[arc], head[arc]
-        onward = value(jobs[job[v]], end[v]) + avoiding(after, v, jobs[job[u]].guard)
-        keep[arc] = avoiding(before, u, jobs[job[v]].guard) + onward <= limit
+        onward = values[v] + avoiding(after, v, guards[job[u]])
+        keep[arc] = avoiding(before, u, guards[job[v]]) + onward <= limit
         if keep[arc]:
             admit(after, u, onward, job[v])
-            include(spans, job[v], end[v])
+
+
+@loop
+def find_spans(network: ProofNetwork, spans: Spans) -> None:
+    for node in range(1, len(network.job)):
+        include(spans, network.job[node], network.end[node])
 
 
 def prune(jobs: Array, network: ProofNetwork, limit: int) -> tuple[ProofNetwork, Labels] | None:
@@ -80,15 +97,17 @@ def prune(jobs: Array, network: ProofNetwork, limit: int) -> tuple[ProofNetwork,
     job, end, tail, head = network
     if end[-1] < jobs.deadline[-1]:  # Nothing reached the sink.
         return None
-    after, keep, spans = no_paths(len(job)), np.empty(len(tail), bool), no_spans(jobs)
+    values, after, keep = np.empty(len(job), np.int64), no_paths(len(job)), np.empty(len(tail), bool)
     expect(len(tail))
-    keep_cheap_arcs(jobs, network, limit, no_paths(len(job)), after, keep, spans)
+    find_values(jobs, network, values)
+    keep_cheap_arcs(network, values, jobs.guard.copy(), limit, no_paths(len(job)), after, keep)
     if not keep.any():
         return None
-    jobs.earliest, jobs.latest = spans
     used = after.best < NEVER
     renamed = np.cumsum(used, dtype=np.int32) - 1
     left = ProofNetwork(job[used], end[used], renamed[tail[keep]], renamed[head[keep]])
+    find_spans(left, spans := no_spans(jobs))
+    jobs.earliest, jobs.latest = spans
     return left, Labels(*(column[used] for column in after))
 
 

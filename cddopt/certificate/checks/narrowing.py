@@ -4,11 +4,12 @@ Both hold for the canonical schedule. Jobs are numbered by the proof's order, in
 """
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from .paths import Array
-from .schedule import cost
+from .loops import expect, helper, loop
+from .paths import Array, Spans, scaled_cost
 
 
 def total_rents(corners: list[list[int]]) -> Array:
@@ -20,29 +21,48 @@ def total_rents(corners: list[list[int]]) -> Array:
     return np.concatenate(units).cumsum()
 
 
+@helper
+def with_rent(job: Any, rents: Array, end: int) -> int:
+    return scaled_cost(job, end) + rents[end] - rents[end - job.p]
+
+
+@loop
+def find_least(jobs: Array, rents: Array, least: Array) -> None:
+    for j in range(len(least)):
+        job = jobs[j]
+        lowest = with_rent(job, rents, job.earliest)
+        for end in range(job.earliest, job.latest + 1):
+            lowest = min(lowest, with_rent(job, rents, end))
+        least[j] = lowest
+
+
+@loop
+def trim_windows(jobs: Array, rents: Array, least: Array, slack: int, spans: Spans) -> None:
+    for j in range(len(least)):
+        while with_rent(jobs[j], rents, spans.earliest[j]) - least[j] > slack:
+            spans.earliest[j] += 1
+        while with_rent(jobs[j], rents, spans.latest[j]) - least[j] > slack:
+            spans.latest[j] -= 1
+
+
 def apply_rents(jobs: Array, corners: list[list[int]], most: int) -> bool:
     """Shrink the windows to the ends that allow a scaled cost of `most`. Return whether all have some left.
 
     The jobs of a schedule pay at most R(horizon) in rent. So the schedule costs at least what its jobs cost
     with their rent, less R(horizon).
     """
-    rents = total_rents(corners)
-
-    def with_rent(j: int) -> Array:
-        job = jobs[j]
-        first, stop = job.earliest, job.latest + 1
-        rent = rents[first:stop] - rents[first - job.p : stop - job.p]
-        return np.minimum(cost(job, np.arange(first, stop)), job.cap) * job.scale + rent
-
-    if (jobs.earliest > jobs.latest)[:-1].any():
+    widths = (jobs.latest - jobs.earliest + 1)[:-1]
+    if widths.min() <= 0:
         return False
-    least = [int(with_rent(j).min()) for j in range(len(jobs) - 1)]
-    slack = most - (sum(least) - int(rents[-1]))
+    rents, least = total_rents(corners), np.empty(len(widths), np.int64)
+    expect(int(widths.sum()))
+    find_least(jobs, rents, least)
+    slack = most - (sum(least.tolist()) - int(rents[-1]))
     if slack < 0:
         return False
-    for j, its_least in enumerate(least):
-        allowed = np.flatnonzero(with_rent(j) <= min(its_least + slack, 2**62))
-        jobs.earliest[j], jobs.latest[j] = jobs.earliest[j] + allowed[[0, -1]]
+    spans = Spans(jobs.earliest.copy(), jobs.latest.copy())
+    trim_windows(jobs, rents, least, min(slack, 2**62), spans)
+    jobs.earliest, jobs.latest = spans
     return True
 
 

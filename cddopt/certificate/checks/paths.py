@@ -77,11 +77,16 @@ def no_spans(jobs: Array) -> Spans:
 
 
 @helper
+def scaled_cost(job: Any, end: int) -> int:
+    return min(cost(job, end), job.cap) * job.scale
+
+
+@helper
 def value(job: Any, end: int) -> int:
     """Return a node's scaled cost less its job's price, or NEVER outside the window."""
     if end < job.earliest or end > job.latest:
         return NEVER
-    return min(cost(job, end), job.cap) * job.scale - job.price
+    return scaled_cost(job, end) - job.price
 
 
 @helper
