@@ -14,11 +14,12 @@ from cddopt.core.task import Task
 from cddopt.errors import TooLargeError
 
 from ..paths.prices import rank_order, scaled_jobs
-from .layers import Canon, blind_outlook
+from .layers import blind_outlook
+from .nodes import Canon
 from .refining import Refiner
 
 _MOST_JOBS = 500
-_FEW_JOBS, _BLIND_EFFORT = 14, 2 * 10**6
+_FEW_JOBS, _BLIND_EFFORT = 14, 6 * 10**6
 _KEYS = np.random.default_rng(0).integers(0, 2**63, _MOST_JOBS)
 
 

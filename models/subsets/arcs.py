@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, inner, lean
-from cddopt.core.jobs import Records
+from cddopt.core.jit import halted, inlined, inner, kernel, lean, unsigned
+from cddopt.core.jobs import Records, cost_at
 from cddopt.core.problem import Floats, Ints
 
 from ..paths.labels import NOBODY, Indices, admit, avoiding
-from ..paths.prices import priced
 
 ANYBODY = -2
 """No label's job, so avoiding it rules out nothing."""
@@ -40,31 +39,38 @@ class BucketArcs(NamedTuple):
     short: Ints  # by group: its first node with a job that is shorter than the bucket
 
 
-@inner
+@inlined
+def _saving(before: Any, after: Any, time: int) -> int:
+    """Return what exchanging two jobs that meet at `time` saves."""
+    end = time + after.p
+    return cost_at(before, time) + cost_at(after, end) - cost_at(after, end - before.p) - cost_at(before, end)
+
+
+@inlined
 def _may_touch(before: Any, after: Any, ranked: bool, first: int, last: int) -> bool:
     """Whether two jobs can meet at a time from `first` to `last` without being better off exchanged.
 
-    What the exchange saves is piecewise linear, and least at an end or where one of them ends at a date.
+    What the exchange saves is piecewise linear, and least at an end or where one of them ends at a date. Its
+    slope is at most the sum of the four weights, so the first time nearly always decides.
     """
-    if first - before.p + after.p < after.earliest or last + after.p > before.latest:
-        return True
-    for time in (first, last, before.due, before.due_from, after.due - after.p, after.due_from - after.p):
-        if first <= time <= last:
-            saved = priced(before, time) + priced(after, time + after.p)
-            if saved - priced(after, time - before.p + after.p) - priced(before, time + after.p) < ranked:
-                return True
-    return False
+    least = _saving(before, after, first) - ranked
+    if unsigned(least) < unsigned((before.alpha + before.beta + after.alpha + after.beta) * (last - first)):
+        for time in (last, before.due, before.due_from, after.due - after.p, after.due_from - after.p):
+            if first <= time <= last:
+                least = min(least, _saving(before, after, time) - ranked)
+    return (least < 0) | (first - before.p + after.p < after.earliest) | (last + after.p > before.latest)
 
 
 @inner
-def _first_with(nodes: Records, memory: int, low: int, high: int) -> int:
+def first_from(values: Ints, value: int, low: int, high: int) -> int:
+    """Return the place from `low` to `high` at which sorted values reach `value`."""
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if nodes[middle].memory < memory else (low, middle)
+        low, high = (middle + 1, high) if values[middle] < value else (low, middle)
     return low
 
 
-@lean
+@kernel
 def join(
     jobs: Records,
     bits: Ints,
@@ -80,7 +86,7 @@ def join(
 
     `starts` has each bucket's first node. It stops once there are more than `tail` holds.
     """
-    wait, count = len(jobs) - 1, 0
+    wait, count, near = len(jobs) - 1, 0, np.empty(len(nodes), np.uint32)
     for head in range(len(nodes)):
         if halted(halt) or count > len(tail):
             return count
@@ -92,24 +98,27 @@ def join(
         else:
             soonest, latest = node.first - job.p, node.last - job.p
             low, high = (soonest >> shift) - node.gap_before, latest >> shift
+        found, own, onward = 0, ANYBODY if node.job == wait else node.job, node.onward
         for bucket in range(max(low, 0), high + 1):
             stop = starts[bucket + 1]
-            for place in range(_first_with(nodes, memory, starts[bucket], stop), stop):
-                other = nodes[place]
+            for place in range(first_from(nodes["memory"], memory, starts[bucket], stop), stop):
+                other = nodes[unsigned(place)]
                 if other.memory != memory:
                     break
-                if other.reach + node.onward > room or other.job == node.job != wait:
-                    continue
-                first, last = max(soonest, other.first), min(latest, other.last)
-                if other.job == wait:
-                    joined = node.gap_before and other.last < latest
-                else:
-                    joined = node.gap_before and other.gap_after and other.first < latest
-                    if not joined and first <= last:
-                        joined = _may_touch(jobs[other.job], job, other.job < node.job, first, last)
-                if count < len(tail):
-                    tail[count] = place
-                count += joined
+                near[unsigned(found)] = place
+                found += (other.reach + onward <= room) & (other.job != own)
+        for place in near[:found]:
+            other = nodes[place]
+            first, last = max(soonest, other.first), min(latest, other.last)
+            if other.job == wait:
+                joined = node.gap_before and other.last < latest
+            else:
+                joined = node.gap_before & other.gap_after & (other.first < latest)
+                if not joined and first <= last:
+                    joined = _may_touch(jobs[unsigned(other.job)], job, other.job < node.job, first, last)
+            if count < len(tail):
+                tail[unsigned(count)] = place
+            count += joined
     arcs[len(nodes)] = count
     return count
 

@@ -4,13 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, inner, lean, unsigned
+from cddopt.core.jit import halted, inner, lean, signed, unsigned
 from cddopt.core.jobs import Records, slope_at
 from cddopt.core.problem import Floats, Ints, by_falling_ratio
 
 from ..paths.labels import NOBODY
 from ..paths.prices import priced
-from .arcs import FLOAT_LABEL
+from .arcs import FLOAT_LABEL, first_from
+from .nodes import Canon, Rents, rent_until
 from .pieces import NONE, PIECE, cost_from, insert
 
 _SET = np.dtype(
@@ -26,18 +27,6 @@ _BYTES_PER_ROW = 2 * (PIECE.itemsize + _SET.itemsize) + 64
 _EFFORT_PER_PIECE = 16  # A comparison of two pieces counts for one.
 
 
-class Canon(NamedTuple):
-    """The jobs, numbered by rank, and what the canonical optimum is known to do."""
-
-    jobs: Records
-    twin: Ints  # an identical job that runs later, or the job itself
-    keys: Ints  # random, for hashing sets
-    horizon: int
-    waits: bool
-    by_release: Ints  # the jobs, if any has a release date that they may wait for
-    due_last: bool  # whether the job with the latest due date runs last if that is in time
-
-
 class Outlook(NamedTuple):
     """Where a job may end, given the tracked jobs among it and those before it, and what the latter cost.
 
@@ -51,9 +40,7 @@ class Outlook(NamedTuple):
     before: Records
     bits: Ints  # by job
     prices: Floats
-    paid: Floats  # the rent up to each bucket
-    rents: Floats
-    shift: int  # A bucket is 2^shift long.
+    rents: Rents
     margin: float
     by_ratio: Ints  # the jobs by falling β/p and by falling α/p, if `_drop_hopeless` is to test pieces
 
@@ -80,13 +67,16 @@ def blind_outlook(rules: Canon) -> Outlook:
     by_ratio = np.array(
         [by_falling_ratio(rules.jobs[key][:n], rules.jobs["p"][:n]) for key in ("beta", "alpha")]
     )
-    return Outlook(
-        bits[:1], np.array([0, n]), stretches, before, bits, zeros, zeros, zeros, 62, 1e30, by_ratio
-    )
+    rents = Rents(zeros, zeros, 0.0, 62)
+    return Outlook(bits[:1], np.array([0, n]), stretches, before, bits, zeros, rents, 1e30, by_ratio)
 
 
 def search(rules: Canon, outlook: Outlook, limit: int, effort: int, memory: int, halt: Ints) -> Ending:
-    """Look for the optimum among the costs up to `limit`, with at most so much effort and so many bytes."""
+    """Look for the optimum among the costs up to `limit`, with at most so much effort and so many bytes.
+
+    It gives up once a layer takes more than an even share of the effort left. The layers of a hopeless search
+    grow fast, so this ends it at a small part of its effort.
+    """
     if len(outlook.memories) == 0:
         return Ending(True)
     n = len(rules.twin)
@@ -98,19 +88,17 @@ def search(rules: Canon, outlook: Outlook, limit: int, effort: int, memory: int,
         if rows * _BYTES_PER_ROW > memory:
             return Ending(False)
         larger, slots = _new_layer(rows, n), np.full(2 << (rows - 1).bit_length(), NONE, dtype=np.int32)
-        sets, pieces, effort = _extend(rules, outlook, limit, layer, count, larger, slots, effort, halt)
-        if halt[0] or effort < 0:
+        share = effort // (n - len(history))
+        sets, pieces, spare = _extend(rules, outlook, limit, layer, count, larger, slots, share, halt)
+        if halt[0] or spare < 0:
             return Ending(False)
+        effort -= share - spare
         if pieces == rows:
             rows *= 4
         elif sets == 0:
             return Ending(True)
         else:
-            layer, count, rows = (
-                larger,
-                sets,
-                max(_FIRST_ROWS, min(3 * pieces, 1 + effort // _EFFORT_PER_PIECE)),
-            )
+            layer, count, rows = larger, sets, max(_FIRST_ROWS, 3 * pieces)
             history.append([layer.pieces[key][:pieces].copy() for key in ("job", "parent")])
             memory -= 8 * pieces
     place, order = int(layer.pieces["value"][:pieces].argmin()), []
@@ -126,7 +114,7 @@ def _new_layer(rows: int, n: int) -> _Layer:
 
 @inner
 def _holds(members: Ints, job: int) -> bool:
-    return members[job >> 6] >> (job & 63) & 1 != 0
+    return members[unsigned(job >> 6)] >> (job & 63) & 1 != 0
 
 
 @inner
@@ -134,23 +122,22 @@ def _promising(
     outlook: Outlook, members: Ints, origin: int, p: int, piece: Any, first: int, last: int, room: float
 ) -> bool:
     """Whether a piece can stay within `room`, if its job ends from `first` to `last` in one bucket."""
-    label = outlook.before[origin + (first >> outlook.shift)]
+    shift = outlook.rents.shift
+    label = outlook.before[unsigned(origin + (first >> shift))]
     room -= label.second if label.job != NOBODY and _holds(members, label.job) else label.best
     start = first - p
     while True:
-        bucket = start >> outlook.shift
-        rent = outlook.paid[bucket] + outlook.rents[bucket] * (start - (bucket << outlook.shift))
-        if cost_from(piece, start + p) - rent <= room:
+        if cost_from(piece, start + p) - rent_until(outlook.rents, start) <= room:
             return True
         if start == last - p:
             return False
-        start = min(last - p, bucket + 1 << outlook.shift)
+        start = min(last - p, (start >> shift) + 1 << shift)
 
 
 @inner
 def _narrow(outlook: Outlook, members: Ints, origin: int, p: int, piece: Any, room: float) -> bool:
     """Cut a piece, by its first job's end, down to the buckets that promise. Return whether any does."""
-    first, last, shift = piece.first, piece.last, outlook.shift
+    first, last, shift = piece.first, piece.last, outlook.rents.shift
     while not _promising(
         outlook, members, origin, p, piece, first, min(last, first | (1 << shift) - 1), room
     ):
@@ -244,7 +231,7 @@ def _put_in_front(job: Any, after: Any, end: int, latest: int, limit: int, piece
     slope = after.slope * (end >= after.first) + slope_at(job, end)
     piece.first, piece.last, piece.slope = latest if slope < 0 else end, latest, max(slope, 0)
     piece.value = cost_from(after, piece.first) + priced(job, piece.first)
-    if slope > 0:
+    if end < latest and slope > 0:
         piece.last = min(latest, end + (limit - piece.value) // slope)
     return latest
 
@@ -274,22 +261,22 @@ def _extend(
             here.head = _drop_hopeless(rules.jobs, outlook.by_ratio, members, old.pieces, here.head, limit)
             if here.head == NONE:
                 continue
-        known, beyond = 0, len(outlook.memories)
-        while beyond - known > 1:
-            middle = (known + beyond) // 2
-            known, beyond = (middle, beyond) if outlook.memories[middle] <= here.memory else (known, middle)
-        if outlook.memories[known] != here.memory:
+        known = first_from(outlook.memories, here.memory, signed(0), len(outlook.memories))
+        if known == len(outlook.memories) or outlook.memories[known] != here.memory:
             continue
         lowest, soonest = _lowest_next(rules, members, here.work), 0
         for number in rules.by_release:
             if not _holds(members, number):
                 soonest = max(soonest + rules.jobs[number].p, rules.jobs[number].earliest)
-        soonest = max(soonest, here.work)
+        soonest, closing, parent = max(soonest, here.work), 0, here.head
+        while parent != NONE:
+            closing, parent = max(closing, old.pieces[parent].last), old.pieces[parent].following
         effort -= (outlook.starts[known + 1] - outlook.starts[known]) // 4
         for row in range(outlook.starts[known], outlook.starts[known + 1]):
-            stretch = outlook.stretches[row]
-            number, twin = stretch.job, rules.twin[stretch.job]
-            if stretch.latest < soonest or number < lowest or _holds(members, number):
+            stretch = outlook.stretches[unsigned(row)]
+            number, twin = stretch.job, rules.twin[unsigned(stretch.job)]
+            apart = (stretch.latest < soonest) | (stretch.earliest > closing)
+            if apart | (number < lowest) | _holds(members, number):
                 continue
             if twin != number and not _holds(members, twin):
                 continue
@@ -304,7 +291,7 @@ def _extend(
                 while end <= latest:
                     piece = new.pieces[pieces]
                     end = _put_in_front(job, after, end, latest, limit, piece) + 1
-                    effort -= 2 + (piece.last - piece.first >> outlook.shift)
+                    effort -= 2 + (piece.last - piece.first >> outlook.rents.shift)
                     room = limit + outlook.margin - prices
                     if piece.value > limit or not _narrow(
                         outlook, members, stretch.origin, job.p, piece, room

@@ -8,8 +8,8 @@ from cddopt.core.problem import Floats, Ints
 
 from ..paths.labels import NOBODY
 from .arcs import FLOAT_LABEL, BucketArcs, join, label_backward, label_forward, trace
-from .layers import STRETCH, Canon, Outlook
-from .nodes import Nodes, select
+from .layers import STRETCH, Outlook
+from .nodes import Canon, Nodes, memory_ranks, run_starts, select
 
 _ARCS_PER_NODE = 8  # what a node counts for in a network's size
 BYTES_PER_SIZE = 64  # with the copies that are made while it is divided
@@ -48,9 +48,7 @@ class BucketNetwork:
             is_job & (memory == kept.bits.sum()) & (nodes["gap_after"] | (nodes["last"] == rules.horizon))
         )
         self._closing = (rents.paid[-2] - rents.paid[bucket[self._last] + 1]).clip(0) * rules.waits
-        groups = np.append(
-            np.flatnonzero(np.diff(bucket, prepend=-1) | np.diff(memory, prepend=0)), len(nodes)
-        )
+        groups = np.append(run_starts(bucket, memory), len(nodes))
         short = groups[1:] - np.diff(np.append(0, (is_job & (p < 1 << rents.shift)).cumsum())[groups])
         self._graph = BucketArcs(job, nodes["weight"].copy(), opening, arcs, tail[:count], groups, short)
         self._reach, self._visits = (
@@ -95,11 +93,11 @@ class BucketNetwork:
 def outlook(kept: Nodes, limit: int) -> Outlook:
     """Return what labelled nodes say of the schedules within `limit`."""
     nodes, _, prices, bits, rents = kept
-    order = np.lexsort((nodes["job"], nodes["memory"]))
+    order = np.lexsort((nodes["job"], memory_ranks(nodes)))
     nodes = select(nodes, order[nodes["job"][order] < len(bits) - 1])
     job, memory, bucket = nodes["job"], nodes["memory"], nodes["first"] >> rents.shift
     offsets = np.arange(len(nodes)) - bucket
-    firsts = np.flatnonzero(np.diff([job, memory, offsets], prepend=-1).any(axis=0))
+    firsts = run_starts(job, memory, offsets)
     stretches = np.empty(len(firsts), dtype=STRETCH)
     stretches["job"], stretches["origin"] = job[firsts], offsets[firsts]
     stretches["earliest"], stretches["latest"] = (
@@ -110,17 +108,5 @@ def outlook(kept: Nodes, limit: int) -> Outlook:
     before, weights = np.empty(len(nodes), dtype=FLOAT_LABEL), nodes["weight"] - prices[job]
     before["best"], before["second"] = nodes["reach"] - weights, nodes["second"] - weights
     before["job"], margin = nodes["previous"], rents.margin(prices, limit)
-    starts = np.append(starts, len(firsts))
-    return Outlook(
-        memories,
-        starts,
-        stretches,
-        before,
-        bits,
-        prices,
-        rents.paid,
-        rents.rates,
-        rents.shift,
-        margin,
-        np.empty((2, 0), np.int64),
-    )
+    starts, no_jobs = np.append(starts, len(firsts)), np.empty((2, 0), np.int64)
+    return Outlook(memories, starts, stretches, before, bits, prices, rents, margin, no_jobs)

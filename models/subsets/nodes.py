@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import lean
+from cddopt.core.jit import inner, lean
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
 from ..paths.prices import priced
-from .layers import Canon
 
 NODE = np.dtype(
     [(name, np.int64) for name in ("first", "last", "memory")]
@@ -22,6 +21,18 @@ NODE = np.dtype(
 No path up to its end is cheaper than `reach`, or than `second` if the job before it is not `previous`. None
 is cheaper than `onward` from its start on, or than `through` in all. The parts of a node inherit its labels.
 """
+
+
+class Canon(NamedTuple):
+    """The jobs, numbered by rank, and what the canonical optimum is known to do."""
+
+    jobs: Records
+    twin: Ints  # an identical job that runs later, or the job itself
+    keys: Ints  # random, for hashing sets
+    horizon: int
+    waits: bool
+    by_release: Ints  # the jobs, if any has a release date that they may wait for
+    due_last: bool  # whether the job with the latest due date runs last if that is in time
 
 
 class Rents(NamedTuple):
@@ -40,6 +51,12 @@ class Rents(NamedTuple):
     def room(self, prices: Floats, limit: int) -> float:
         """Return the most that such a schedule's path can weigh, less its prices."""
         return limit + self.margin(prices, limit) + self.total - float(prices.sum())
+
+
+@inner
+def rent_until(rents: Rents, time: int) -> float:
+    bucket = time >> rents.shift
+    return rents.paid[bucket] + rents.rates[bucket] * (time - (bucket << rents.shift))
 
 
 def rents_in_buckets(rules: Canon, knots: Floats, rents: Floats, shift: int) -> Rents:
@@ -64,7 +81,7 @@ class Nodes(NamedTuple):
 def first_nodes(rules: Canon, rents: Rents, limit: int) -> Nodes:
     """Price each job at its least cost with rent, and keep the nodes whose excess over that is affordable."""
     n, times = len(rules.twin), np.arange(len(rents.rates))[:, None] << rents.shift
-    jobs = _places(rules).argsort()[0 if rules.waits else 1 :]
+    jobs = np.append(n, (-rules.jobs["p"][:n]).argsort(kind="stable"))[0 if rules.waits else 1 :]
     nodes = np.zeros((len(times), len(jobs)), dtype=NODE)
     nodes["job"] = jobs
     nodes["first"] = np.where(jobs < n, np.maximum(times, rules.jobs["earliest"][jobs]), times)
@@ -87,7 +104,7 @@ def halved(rules: Canon, old: Nodes, rents: Rents) -> Nodes:
     middle = (old.nodes["first"] >> shift | 1) << shift
     halves["last"][:count] = np.minimum(old.nodes["last"], middle - 1)
     halves["first"][count:] = np.maximum(old.nodes["first"], middle)
-    parts = [halves]
+    parts = []
     if rules.waits:
         # A gap can now hold the later half of the bucket where it begins, or the earlier half of its last.
         after, before = (
@@ -99,11 +116,12 @@ def halved(rules: Canon, old: Nodes, rents: Rents) -> Nodes:
             parts.append(
                 _waits(rules, starts >> shift & ~1, before["memory"] - old.bits[before["job"]], shift)
             )
-    nodes = np.concatenate([_rows(part) for part in parts]).view(NODE).ravel()
-    keys = np.array([_places(rules)[nodes["job"]], nodes["memory"], nodes["first"] >> shift])
-    order = np.lexsort(keys)
-    order = order[(nodes["first"] <= nodes["last"])[order]]
-    nodes = select(nodes, order[np.diff(keys[:, order], prepend=-1).any(axis=0)])
+    # A stable sort keeps the halves' order within a group, behind the new waits. Only waits can repeat.
+    nodes = np.concatenate([_rows(part) for part in (*parts, halves)]).view(NODE).ravel()
+    order = np.flatnonzero(nodes["first"] <= nodes["last"])
+    groups = (nodes["first"] >> shift) * len(nodes) + memory_ranks(nodes)
+    order = order[groups[order].argsort(kind="stable")]
+    nodes = select(nodes, order[run_starts(groups[order], nodes["job"][order])])
     _describe(rules, rents, nodes)
     for label in ("reach", "onward", "through"):
         nodes[label][nodes["job"] == len(rules.twin)] = -np.inf
@@ -134,18 +152,27 @@ def select(records: Records, places: Ints) -> Records:
     return _rows(records).take(places, axis=0).view(records.dtype).ravel()
 
 
+def memory_ranks(nodes: Records) -> Ints:
+    """Number the memories in their order, in as few bits as will do: NumPy sorts those much faster."""
+    memories = np.unique(nodes["memory"][run_starts(nodes["memory"])])
+    return memories.searchsorted(nodes["memory"]).astype(np.min_scalar_type(-len(memories)))
+
+
+def run_starts(*keys: Ints) -> Ints:
+    """Return 0, if there are any rows, and each row in which a key differs from the row before."""
+    fresh = np.arange(len(keys[0])) == 0
+    for key in keys:
+        fresh[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(fresh)
+
+
 def _rows(records: Records) -> Ints:
     return records.view(np.int64).reshape(len(records), records.itemsize // 8)
 
 
-def _places(rules: Canon) -> Ints:
-    """Return each job's place within a group: the wait's first, then by falling p."""
-    return np.append(1 + (-rules.jobs["p"][:-1]).argsort(kind="stable").argsort(), 0)
-
-
 def _waits(rules: Canon, buckets: Ints, memories: Ints, shift: int) -> Records:
-    fresh = np.diff([buckets, memories], prepend=-1).any(axis=0)
-    waits = np.zeros(fresh.sum(), dtype=NODE)
+    fresh = run_starts(buckets, memories)
+    waits = np.zeros(len(fresh), dtype=NODE)
     waits["job"], waits["memory"], waits["first"] = len(rules.twin), memories[fresh], buckets[fresh] << shift
     waits["last"] = np.minimum(waits["first"] + (1 << shift) - 1, rules.horizon)
     return waits
@@ -159,11 +186,8 @@ def _describe(rules: Canon, rents: Rents, nodes: Records) -> None:
         node = nodes[index]
         job, first, last = rules.jobs[node.job], node.first, node.last
         if node.job == len(rules.twin):
-            node.weight, node.gap_before, node.gap_after = (
-                rents.rates[first >> shift] * (1 << shift),
-                True,
-                False,
-            )
+            node.weight = rents.rates[first >> shift] * (1 << shift)
+            node.gap_before, node.gap_after = True, False
             continue
         # Moving a job into a gap beside it must not pay. Of equal timings, the canonical is the earliest.
         node.gap_before = rules.waits and (first == job.earliest or (job.alpha > 0 and first <= job.due_from))
@@ -171,8 +195,5 @@ def _describe(rules: Canon, rents: Rents, nodes: Records) -> None:
         node.weight = np.inf
         for end in (first, last, job.due_from, job.due, (last - job.p >> shift << shift) + job.p):
             if first <= end <= last:
-                rent = 0.0
-                for time, sign in ((end, 1.0), (end - job.p, -1.0)):
-                    bucket = time >> shift
-                    rent += sign * (rents.paid[bucket] + rents.rates[bucket] * (time - (bucket << shift)))
+                rent = rent_until(rents, end) - rent_until(rents, end - job.p)
                 node.weight = min(node.weight, priced(job, end) + rent)

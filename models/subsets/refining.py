@@ -13,9 +13,9 @@ from cddopt.core.task import Task
 from ..paths.renting import tune_rents
 from ..paths.shor import new_ascent
 from ..paths.tuning import Effort, climb
-from .layers import Canon, Outlook, search
+from .layers import Outlook, search
 from .network import BYTES_PER_SIZE, BucketNetwork, TooLargeNetworkError, outlook
-from .nodes import Nodes, first_nodes, halved, rents_in_buckets, select, tracking
+from .nodes import Canon, Nodes, first_nodes, halved, rents_in_buckets, select, tracking
 
 _FIRST_BUCKETS = 4  # in the mean processing time, at least
 _MOST_FIRST_NODES, _MOST_BUCKETS, _MOST_KNOTS = 2 * 10**6, 2**20, 300
@@ -24,7 +24,7 @@ _FIRST_SIZE = 8 * 10**6
 _TUNING = Effort(steps=400, patience=14, share=0.05)
 _FIRST_STEP = 0.01  # of the gap
 _SHRINK_AT = 0.6  # of the gap at the last deletion
-_GROWTH = 2.0  # the factor by which one round's tracked jobs may multiply the nodes
+_GROWTH = 3.0  # the factor by which one round's tracked jobs may multiply the nodes
 _CUT = 0.12  # the share of the gap by which a limit is lowered
 
 
@@ -96,7 +96,8 @@ class Refiner:
                 if stage.limit <= max(stage.value, self._proven) + 1e-3 * (task.best_cost - stage.value):
                     break
                 continue
-            value, network = self._tune(network, min(stage.limit, task.best_cost - 1), size)
+            limit = min(stage.limit, task.best_cost - 1)
+            value, network = self._tune(network, limit, limit - stage.value, size)
             limit = min(stage.limit, task.best_cost - 1)
             kept = network.survivors(limit)
             if task.halt[0] or self.finishes(outlook(kept, limit), limit, _effort(network.size)):
@@ -107,7 +108,7 @@ class Refiner:
             if stage.halved:
                 gain = max(value - stage.value, by_time / 3) if by_time < math.inf else limit - value
                 by_time, by_jobs = gain, stage.by_jobs
-            growth = min(_GROWTH, size / network.size)
+            growth = size / network.size * len(network.kept.nodes) / max(1, len(kept.nodes))
             divided = self._divide(_Stage(kept, limit, value, False, by_time, by_jobs), growth)
             if divided is None:
                 self.finishes(outlook(kept, limit), limit, 2**62)
@@ -115,20 +116,23 @@ class Refiner:
             stage = divided
         return sure
 
-    def _tune(self, network: BucketNetwork, limit: int, size: int) -> tuple[float, BucketNetwork]:
-        """Raise the bound by Shor's steps. Return it, and the network labelled at the best prices."""
-        task, n, shrunk_at = self._task, len(self._p), math.inf
+    def _tune(self, network: BucketNetwork, limit: int, gap: float, size: int) -> tuple[float, BucketNetwork]:
+        """Raise the bound by Shor's steps. Return it, and the network labelled at the best prices.
+
+        `gap` is that of the last deletion of nodes. Another pays only once the gap is much smaller.
+        """
+        task, n = self._task, len(self._p)
 
         def evaluate(_: None, point: Floats, slope: Floats, best: float) -> tuple[float, float]:
-            nonlocal network, shrunk_at
+            nonlocal network, gap
             value, path = network.cheapest(np.append(point, 0))
             if value >= best and not task.halt[0]:
                 sure = value - network.kept.rents.margin(network.prices, limit)
                 task.prove(math.ceil(min(max(sure, 0), limit + 1)), "search")
                 if sure > limit:
                     return math.inf, limit
-                if limit - value < _SHRINK_AT * shrunk_at:
-                    shrunk_at = limit - value
+                if limit - value < _SHRINK_AT * gap:
+                    gap = limit - value
                     with suppress(TooLargeNetworkError):
                         network = BucketNetwork(self._rules, network.survivors(limit), size, task.halt)
             np.subtract(1, np.bincount(path, minlength=n), out=slope)
@@ -151,16 +155,17 @@ class Refiner:
             self._task.improve(places.argsort(kind="stable"))
 
     def _divide(self, stage: _Stage, growth: float) -> _Stage | None:
-        """Divide the nodes in the way that promises more, if there is one."""
+        """Divide the nodes in the way that promises more, if there is one. There is room for `growth`."""
         rules, kept, shift = self._rules, stage.kept, stage.kept.rents.shift - 1
         disputed = self._disputed(kept)
         # Each halving gains about half as much as the last, and copies more nodes than tracking does.
-        least = (0.08 if kept.bits.any() else 0.2) * (stage.limit - stage.value)
+        # Without the room to double them, it would also cost a part of the limit.
+        least = (0.4 if growth < 2 else 0.08 if kept.bits.any() else 0.2) * (stage.limit - stage.value)
         worth = stage.by_time > max(3 * stage.by_jobs, least)
         if shift >= 0 and rules.horizon >> shift < _MOST_BUCKETS and (worth or not disputed):
             rents = rents_in_buckets(rules, self._market.knots, self._market.rents, shift)
             return stage._replace(kept=halved(rules, kept, rents), halved=True)
-        return stage._replace(kept=tracking(kept, disputed, growth)) if disputed else None
+        return stage._replace(kept=tracking(kept, disputed, min(growth, _GROWTH))) if disputed else None
 
     def _disputed(self, kept: Nodes) -> list[int]:
         """Choose jobs to track: often misused, and with few nodes between their first and their last."""
@@ -176,7 +181,7 @@ class Refiner:
 
 def _effort(size: int) -> int:
     """Return the dynamic program's share of a round."""
-    return 4 * size + 10**5
+    return 32 * size + 4 * 10**6
 
 
 def _lowered(stage: _Stage) -> _Stage:

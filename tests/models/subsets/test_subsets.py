@@ -3,12 +3,13 @@ import oracle
 import pytest
 
 import cddopt
+from cddopt.core.jobs import JOB
 from cddopt.core.orders import order_cost
 from cddopt.core.problem import NO_SCHEDULE
 from cddopt.core.task import Findings, Task
 from cddopt.errors import TooLargeError
 from cddopt.models import subsets
-from cddopt.models.subsets import refining
+from cddopt.models.subsets import arcs, refining
 
 KINDS = (*oracle.CLASSES, *oracle.WINDOW_CLASSES)
 
@@ -64,6 +65,24 @@ def test_the_network_never_loses_the_optimum(kind, buckets, rounds, monkeypatch)
         efforts = iter([0] * rounds)
         monkeypatch.setattr(refining, "_effort", lambda size, efforts=efforts: next(efforts, 10**9))
         assert task.best_cost == proven(problem, barely_worse(problem, task.best_order)).best_cost == best
+
+
+def test_two_jobs_may_touch_if_no_exchange_pays_at_some_time():
+    def cost(job, end):
+        return max(0, job["alpha"] * (job["due_from"] - end), job["beta"] * (end - job["due"]))
+
+    rng = np.random.default_rng(0)
+    for _ in range(3000):
+        jobs, ranked = np.zeros(2, dtype=JOB), bool(rng.integers(2))
+        jobs["p"], jobs["latest"] = rng.integers(1, 12, 2), 100
+        jobs["alpha"], jobs["beta"] = rng.integers(0, 5, (2, 2))
+        jobs["due_from"], jobs["due"] = np.sort(rng.integers(10, 40, (2, 2)), axis=0)
+        (one, other), (first, last) = jobs, sorted(rng.integers(12, 40, 2).tolist())
+        savings = (
+            cost(one, end - other["p"]) + cost(other, end) - cost(other, end - one["p"]) - cost(one, end)
+            for end in range(first + other["p"], last + other["p"] + 1)
+        )
+        assert arcs._may_touch(one, other, ranked, first, last) == (min(savings) < ranked)
 
 
 @pytest.mark.parametrize("kind", oracle.CLASSES)
