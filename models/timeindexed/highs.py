@@ -15,7 +15,6 @@ def load(matrix: Matrix, costs: Floats, binaries: int = 0) -> highspy.Highs:
     """Return a silent solver that holds the model. The first `binaries` variables are 0 or 1."""
     highs, width = highspy.Highs(), matrix.width
     highs.setOptionValue("output_flag", False)
-    whole = np.arange(width) < binaries
     status = highs.passModel(
         width,
         len(matrix.lower),
@@ -25,13 +24,13 @@ def load(matrix: Matrix, costs: Floats, binaries: int = 0) -> highspy.Highs:
         0.0,
         np.append(costs, np.zeros(width - len(costs))),
         np.zeros(width),
-        np.where(whole, 1.0, np.inf),
+        np.full(width, 1.0 if binaries else np.inf),  # The MIP solver is slow on unbounded waits.
         matrix.lower,
         matrix.upper,
         matrix.pointers.astype(np.int32),
         matrix.rows.astype(np.int32),
         matrix.values,
-        whole.astype(np.int32),
+        (np.arange(width) < binaries).astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise AssertionError("HiGHS rejected a time-indexed model.")
