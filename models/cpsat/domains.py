@@ -39,7 +39,7 @@ def coarse_domains(task: Task, network: FlowNetwork, schedule: Columns) -> Domai
         task.prove(step * math.ceil(pricing.bound) - loss, "search")
         if task.remaining() < reserve:
             break
-    cost = (int(schedule.costs(problem).sum()) - 1 + loss) // step
+    cost = (schedule.cost(problem) - 1 + loss) // step
     if pricing.count_within(cost) > MAX_LISTED:
         return {}
     return domains_of(network, pricing.within(cost), schedule, jobs, step)

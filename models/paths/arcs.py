@@ -34,16 +34,16 @@ def arcs_of(first: Ints, tail: Ints, job: Ints, cost: Ints, n: int, idle: bool) 
     return Arcs(first32, job32, tail32, cost.astype(np.float64), np.zeros(len(job), dtype=np.bool_), n, idle)
 
 
-@inner
+@inner(fastmath={"nnan", "nsz"})
 def _label(arcs: Arcs, costs: NDArray[Any], prices: NDArray[Any], labels: NDArray[Any], never: Any) -> None:
     """labels[v] is the least labels[tail] + cost − price over the arcs into v, in floats or in integers."""
     first, job, tail = arcs[:3]
     labels[0] = 0
     for node in range(1, len(labels)):
-        least = labels[node - 1] if arcs.idle else never
+        least = never  # The free arc comes last, so that work on one node need not wait for the one before.
         for arc in range(first[node], first[node + 1]):
             least = min(least, labels[tail[arc]] + (costs[arc] - prices[job[arc]]))
-        labels[node] = least
+        labels[node] = min(least, labels[node - 1]) if arcs.idle else least
 
 
 @kernel

@@ -53,6 +53,9 @@ class Columns(NamedTuple):
     def costs(self, problem: Problem) -> Ints:
         return job_costs(problem, self.job, self.ends(problem))
 
+    def cost(self, problem: Problem) -> int:
+        return int(self.costs(problem).sum())
+
     def allowed(self, problem: Problem) -> NDArray[np.bool_]:
         """Return which columns keep their job's release date and deadline."""
         release, deadline, _ = windows_of(problem)

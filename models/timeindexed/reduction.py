@@ -1,7 +1,5 @@
 """What comes before a solver: the LP's duals and a good schedule, which together rule out most columns."""
 
-import numpy as np
-
 from cddopt.core.task import Task
 
 from .ascent import ascend, ascent_bytes
@@ -37,7 +35,7 @@ def tighten(task: Task, network: FlowNetwork, search: bool) -> Pricing:
 
 def surviving_columns(task: Task, pricing: Pricing, schedule: Columns, dominance: bool) -> Columns:
     """Return the schedule's columns, and enough others to hold an optimum."""
-    cost = _cost(pricing, schedule)
+    cost = schedule.cost(pricing.network.problem)
     columns = pricing.within(cost - 1)
     return union(
         pricing.network, schedule, undominated(task, pricing, columns, cost) if dominance else columns
@@ -45,8 +43,4 @@ def surviving_columns(task: Task, pricing: Pricing, schedule: Columns, dominance
 
 
 def count_surviving(pricing: Pricing, schedule: Columns) -> int:
-    return pricing.count_within(_cost(pricing, schedule) - 1) + len(schedule.job)
-
-
-def _cost(pricing: Pricing, schedule: Columns) -> int:
-    return int(np.sum(schedule.costs(pricing.network.problem)))
+    return pricing.count_within(schedule.cost(pricing.network.problem) - 1) + len(schedule.job)

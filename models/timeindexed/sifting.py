@@ -38,7 +38,7 @@ def sift(task: Task, network: FlowNetwork, schedule: Columns) -> Iterator[Estima
     trail: list[Columns] = []
     for best in ascend(network, schedule, trail, task.halt):
         yield Estimate(best, best.bound)
-    n, cost = len(schedule.job), int(schedule.costs(network.problem).sum())
+    n, cost = len(schedule.job), schedule.cost(network.problem)
     if best.bound >= cost:
         yield Estimate(best, Fraction(cost), schedule, np.ones(n))
         return
