@@ -10,7 +10,8 @@ from ..timeindexed.network import Columns, FlowNetwork, check_memory
 from .engine import Model, until_halted
 
 _BYTES_PER_COLUMN = 8000
-_SETTINGS = {"linearization_level": 2}  # or a single worker would leave the Booleans out of its LP
+# Or a single worker would leave the Booleans out of its LP, and add the rows only as they are violated.
+_SETTINGS = {"linearization_level": 2, "add_lp_constraints_lazily": False}
 
 
 def indexed_bytes(columns: int) -> int:
@@ -37,8 +38,8 @@ def indexed_model(network: FlowNetwork, columns: Columns, hint: Columns | None, 
     count = len(columns.job)
     model.minimize(cp_model.LinearExpr.weighted_sum(variables[:count], columns.costs(problem).tolist()))
     if hint is not None:
-        for variable, value in zip(variables, solution(network, columns, matrix, hint).tolist(), strict=True):
-            model.add_hint(variable, bool(value))
+        model.proto.solution_hint.vars.extend(range(matrix.width))
+        model.proto.solution_hint.values.extend(solution(network, columns, matrix, hint).astype(int).tolist())
 
     def order(values: Ints) -> Ints:
         job, start = columns.where(values[:count] == 1)

@@ -4,13 +4,12 @@ Some optimum has no gap and is V-shaped around at most one straddling job, so th
 The model's size does not depend on the time unit.
 """
 
-from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cddopt.core.problem import Ints, Problem
+from cddopt.core.problem import Ints, Problem, by_falling_ratio
 
 from ..timeindexed.network import Columns, check_memory
 from .engine import Model, until_halted
@@ -72,8 +71,7 @@ def sides_model(problem: Problem, hint: Columns | None, halt: Ints) -> Model:
                 model.add_bool_or(~side[one], ~side[other], variable(1, was[one] and was[other], cost))
     model.minimize(cp_model.LinearExpr.weighted_sum(*zip(*terms, strict=True)))
 
-    inward = sorted(range(n), key=lambda job: Fraction(alpha[job], p[job]))
-    outward = sorted(range(n), key=lambda job: Fraction(-beta[job], p[job]))
+    inward, outward = (by_falling_ratio(weights, problem.p) for weights in (-problem.alpha, problem.beta))
 
     def order(values: Ints) -> Ints:
         parts = ((early, inward), (straddles, outward), (tardy, outward))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cddopt.core.decimals import Exact, plain
-from cddopt.core.problem import Floats, Problem
+from cddopt.core.problem import Problem
 
 from ..timeindexed.matrix import Matrix, capacity_form
 from ..timeindexed.network import Columns, FlowNetwork, textbook_columns, useful_stretches
@@ -73,17 +73,13 @@ def pulp_problem(
     columns = textbook_columns(problem, [(0, horizon)], 150, _ALTERNATIVE)
     matrix = capacity_form(FlowNetwork(problem, horizon), columns)
     names, row_names = _names(problem, columns, matrix)
-    costs = _costs(problem, columns, cost_unit).tolist()
+    costs = (columns.costs(problem) * float(cost_unit.numerator) / float(cost_unit.denominator)).tolist()
     model, variables = build(names, costs, matrix.width, named_rows(matrix, row_names))
     times = {start: plain(start * step) for start in set(columns.start.tolist())}
     by_job: list[dict[Any, Any]] = [{} for _ in problem.p]
     for job, start, variable in zip(columns.job.tolist(), columns.start.tolist(), variables, strict=True):
         by_job[job][times[start]] = variable
     return model, by_job
-
-
-def _costs(problem: Problem, columns: Columns, unit: Exact) -> Floats:
-    return columns.costs(problem) * float(unit.numerator) / float(unit.denominator)
 
 
 def _names(problem: Problem, columns: Columns, matrix: Matrix) -> tuple[list[str], list[str]]:
