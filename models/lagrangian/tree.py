@@ -20,7 +20,7 @@ from .convex import Relaxed
 from .tables import UNREACHED, evaluate, lay_out
 
 _FIRST_CORE = 24  # jobs
-_FIRST_BAND = 3  # longest processing times, either way
+_FIRST_BAND = 2  # longest processing times, either way
 _NO_BAND = 2**60
 _EFFORT, _FIRST_STEP = Effort(steps=2000, patience=20, share=0.05), 0.1
 _PACE = BRISK._replace(axes=40)  # More would take longer than the small tables do.
