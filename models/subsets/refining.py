@@ -97,7 +97,8 @@ class Refiner:
                     break
                 continue
             limit = min(stage.limit, task.best_cost - 1)
-            value, network = self._tune(network, limit, limit - stage.value, size)
+            gap = limit - stage.value if stage.by_time < math.inf else math.inf
+            value, network = self._tune(network, limit, gap, size)
             limit = min(stage.limit, task.best_cost - 1)
             kept = network.survivors(limit)
             if task.halt[0] or self.finishes(outlook(kept, limit), limit, _effort(network.size)):
@@ -119,7 +120,7 @@ class Refiner:
     def _tune(self, network: BucketNetwork, limit: int, gap: float, size: int) -> tuple[float, BucketNetwork]:
         """Raise the bound by Shor's steps. Return it, and the network labelled at the best prices.
 
-        `gap` is that of the last deletion of nodes. Another pays only once the gap is much smaller.
+        `gap` is that of the last deletion by paths, if any. Another pays only once the gap is much smaller.
         """
         task, n = self._task, len(self._p)
 
