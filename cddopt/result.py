@@ -62,15 +62,11 @@ class Result:
     parameters: dict[str, Any]
     notes: tuple[str, ...]
     _make_certificate: Callable[[], dict[str, Any]] = field(compare=False)
-    _instance: Instance = field(compare=False)
+    instance: Instance = field(compare=False)
     moves: int | None = None
     overrun: float = 0.0
     crash: str | None = None
     rejection: str | None = None
-
-    @property
-    def instance(self) -> Instance:
-        return self._instance
 
     @property
     def objective(self) -> Number | None:

@@ -64,7 +64,7 @@ def result_of(run: Run, name: str, settings: Any, proves: bool) -> Result:
         _make_certificate=partial(
             _certificate, instance, schedule, lower, bounds.get("certificate", 0), proof, spare_time
         ),
-        _instance=instance,
+        instance=instance,
     )
 
 

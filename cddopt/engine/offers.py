@@ -1,12 +1,14 @@
 """The job orders of a user's heuristic: which of them count, and when to stop waiting for more."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from ..core import clock
 from ..core.orders import order_cost
 from ..core.problem import NO_SCHEDULE, Ints, Problem
 from ..errors import InputError
+from ..instance import Instance
 
 DEFAULT_TIME_LIMIT = 60.0
 GRACE_SECONDS = 0.5
@@ -15,6 +17,15 @@ _POLL_SECONDS = 0.01
 
 class HeuristicError(InputError):
     """A user's own heuristic failed. If it raised an exception, that is this one's cause."""
+
+
+class Call(NamedTuple):
+    """What a user's heuristic is given."""
+
+    instance: Instance
+    seed: int
+    parameters: Mapping[str, Any]
+    limits: Mapping[str, Any]  # time_limit, iterations and start, each None if it is not set
 
 
 class Offers:

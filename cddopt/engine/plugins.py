@@ -22,7 +22,7 @@ from ..core import clock
 from ..errors import InfeasibleError, InputError, quote
 from ..instance import MAX_JOBS, Instance
 from ..schedule import Schedule, checked_order
-from .offers import HeuristicError, Offers
+from .offers import Call, HeuristicError, Offers
 from .programs import Program
 from .watchdog import stoppable
 
@@ -57,15 +57,9 @@ class Plugin:
                     found[key] = as_json(argument.default)
         return found
 
-    def run(
-        self,
-        instance: Instance,
-        offers: Offers,
-        seed: int,
-        parameters: Mapping[str, Any],
-        limits: Mapping[str, Any],
-    ) -> None:
+    def run(self, call: Call, offers: Offers) -> None:
         """Offer the function's orders. It is passed the `limits` that are set and that it names."""
+        instance, seed, parameters, limits = call
         wanted = {key: value for key, value in limits.items() if key in self._arguments and value is not None}
         if "numba" in sys.modules:
             with clock.paused():

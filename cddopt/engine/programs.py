@@ -22,7 +22,7 @@ from ..core.problem import NO_DEADLINE, time_span
 from ..errors import InputError, printable, quote
 from ..instance import Instance
 from .commands import FIELDS, fields_in, fill, harmless, replaced, split
-from .offers import DEFAULT_TIME_LIMIT, HeuristicError, Offers
+from .offers import DEFAULT_TIME_LIMIT, Call, HeuristicError, Offers
 from .printout import Printout
 
 if TYPE_CHECKING:
@@ -116,15 +116,9 @@ class ProgramPlugin:
                             found.append(path)
         return found
 
-    def run(
-        self,
-        instance: Instance,
-        offers: Offers,
-        seed: int,
-        parameters: Mapping[str, Any],
-        limits: Mapping[str, Any],
-    ) -> None:
+    def run(self, call: Call, offers: Offers) -> None:
         """Run the program, and offer each order that it prints."""
+        instance, seed, parameters, limits = call
         self.check_limits(limits["iterations"])
         with _scratch_folder() as scratch:
             # The name is made harmless, in case the program is a script that does not quote its arguments.

@@ -15,7 +15,7 @@ from . import auto, methods
 from .conclusions import bound_of, result_of
 from .feasibility import find_schedule, fit_horizon
 from .methods import METHODS, Method
-from .offers import DEFAULT_TIME_LIMIT
+from .offers import DEFAULT_TIME_LIMIT, Call
 from .plugins import Plugin, find_plugin, installed, is_method
 from .programs import Program, ProgramPlugin
 from .proofs import make_checkable
@@ -242,4 +242,4 @@ def _run_method(
         is_round = run.time_limit is None or (share == 1 and start is None)
         seconds = run.time_limit if is_round else offers.limit
         limits = {"time_limit": seconds, "iterations": iterations, "start": start}
-        method.run(run.instance, offers, run.seed, settings, limits)
+        method.run(Call(run.instance, run.seed, settings, limits), offers)
