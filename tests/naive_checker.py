@@ -416,7 +416,6 @@ class Network:
             yield sooner and p[i] == p[j] and heavier and no_greater
             yield in_tail and denser
             yield free(j) and sooner and d[j] >= last[i]
-            yield free(j) and sooner and heavier and d[j] + p[j] >= last[i]
             yield free(j) and sooner and heavier and shorter
             yield free(j) and heavier and shorter and d[i] < e[j] and gains
 

@@ -4,7 +4,8 @@ Each side is in ratio order, so two early jobs cost min(αᵢpⱼ, αⱼpᵢ) to
 with β. One middle job, which need not fit the V, runs between the sides and may straddle the due date.
 An extra job of no length takes the middle when no real one does.
 
-Only a core of jobs moves. Its table has one column for each, the extra job next.
+Only a core of jobs moves. Its table has one column for each, the extra job next. `vshape.py` prices the
+papers' moves on all n jobs, and takes O(n) to make one; on a core, that would be most of the work.
 """
 
 from cddopt.core.jit import halted, inner, lean, signed

@@ -75,8 +75,7 @@ def narrow(jobs: Records, windows: Records, precedes: Flags, horizon: int, halt:
                     sooner = early.earliest <= late.earliest and early.latest <= late.latest
                     known |= sooner and early.due_from <= late.due_from
                 if regular and i < j:
-                    known |= late.due >= latest
-                    known |= heavier and (early.p <= late.p or late.due + late.p >= latest)
+                    known |= late.due >= latest or (heavier and early.p <= late.p)
                 elif regular and heavier and early.p <= late.p and early.due < earliest:
                     known |= early.beta > late.beta or (early.p < late.p and early.beta > 0)
                 precedes[i, j] = known

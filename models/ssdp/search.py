@@ -197,11 +197,13 @@ def conclude(search: ExactSearch, relaxation: Relaxation, path: int) -> bool:
     return exhausted
 
 
-def tune(search: ExactSearch, relaxation: Relaxation, effort: Effort, shrink_at: float) -> bool:
+def tune(
+    search: ExactSearch, relaxation: Relaxation, effort: Effort, shrink_at: float, caution: float = 1
+) -> bool:
     """Raise the bound by changing the prices, and return whether the relaxation is exhausted.
 
     It leaves the best prices set, and the relaxation labelled at them. It deletes whenever the gap has shrunk
-    by the factor `shrink_at`.
+    by the factor `shrink_at`. `caution` divides its first step.
     """
     shrunk_at, steps = np.inf, itertools.count()
 
@@ -220,7 +222,7 @@ def tune(search: ExactSearch, relaxation: Relaxation, effort: Effort, shrink_at:
         return value, target
 
     p, prices = search.jobs["p"][:-1], search.prices
-    ascent = new_ascent(np.sqrt(p / p.mean()), _FIRST_STEP)._replace(slope=search.slope)
+    ascent = new_ascent(np.sqrt(p / p.mean()), _FIRST_STEP / caution)._replace(slope=search.slope)
     if climb(evaluate, relaxation, prices, ascent, effort, search.halt)[0] == np.inf:
         return True
     search.prices = prices

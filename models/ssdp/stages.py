@@ -8,12 +8,12 @@ import numpy as np
 from ..paths.labels import NO_PATH
 from ..paths.tuning import Effort
 from .graph import Graph
-from .network import NODE_BYTES
 from .search import ExactSearch, conclude, tune
 from .timeline import Timeline
 
 # A network that outgrows this many bytes, and this many per node of stage 1, suggests a poor best schedule.
 _FIRST_ROOM, _FIRST_ROOM_PER_NODE = 2**25, 512
+_MANY_NODES = 15 * 10**6
 _SHRINK_AT = 0.75  # of the gap at the last deletion
 _RETUNE_AT = 1.5  # times the least size since stage 3 last tuned the prices
 _MOST_TRACKED = 10  # jobs in one round of stage 3
@@ -31,10 +31,9 @@ def run_stages(search: ExactSearch, timeline: Timeline, plan: Plan, memory: int)
     """Work until the task is closed, or the memory allows no more."""
     task, (first, second, _) = search.task, plan.efforts
     if not task.closed:
-        tune(search, timeline, first, _SHRINK_AT * plan.shrinks_early)
-    if not task.closed and 2 * NODE_BYTES * timeline.size > memory and plan.shrinks_early:
-        # The first network may not fit. Better prices make it smaller, and cost far less than building it.
-        tune(search, timeline, Effort(first.steps, 3 * first.patience, first.share / 3), _SHRINK_AT)
+        # Among so many nodes the usual first step overshoots, and dozens of dear passes go into braking.
+        caution = 5 if timeline.size > _MANY_NODES else 1
+        tune(search, timeline, first, _SHRINK_AT * plan.shrinks_early, caution)
     if task.closed:
         return
     timeline.shrink()

@@ -93,9 +93,9 @@ def narrow(table: Array, precedes: Array, horizon: int) -> bool:
         known |= no_deadlines & in_tail & denser
         # If j is *free*, all jobs from its start on may end sooner, and lose nothing by it.
         free = regular & (jobs.earliest - jobs.p >= jobs.release.max())
-        # j moves to just after i, and is on time there or loses no more than i gains.
-        known |= free & lower & ((j.due >= i.latest) | (heavier & (j.due + j.p >= i.latest)))
-        # i and j trade places, and i gains at least what j loses.
+        # Move: j goes to just after i, and is on time there.
+        known |= free & lower & (j.due >= i.latest)
+        # Trade: i and j trade places, and i gains at least what j loses.
         known |= free & heavier & shorter & (lower | (strictly & (i.due < j.earliest)))
 
         earliest = np.maximum(jobs.earliest, jobs.p + jobs.p @ known)
