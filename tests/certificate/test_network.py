@@ -147,9 +147,9 @@ def tied_instances(count, seed):
         windows = {
             "release": release,
             "deadline": deadline,
-            "due_from": due - opening * rng.integers(0, 4, n),
+            "due_from": due - opening * rng.integers(0, p.sum(), n),
         }
-        yield Instance(p, due, alpha * early, beta, idle=bool(rng.random() < 0.7), **windows)
+        yield Instance(p, due, alpha * (early or opening), beta, idle=bool(rng.random() < 0.7), **windows)
 
 
 def losses(module, count, seed, patch):
@@ -276,6 +276,7 @@ BROKEN_INSTANCES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [*BROKEN_STEPS, *BROKEN_INSTANCES])
 def test_these_tests_notice_a_broken_rule(rule, tmp_path, monkeypatch):
     file, right, wrong = (BROKEN_STEPS | BROKEN_INSTANCES)[rule]
