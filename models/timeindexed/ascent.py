@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cddopt.core import machine
-from cddopt.core.problem import Ints
-from cddopt.core.rents import MOST_KNOTS, guessed_rents, market_of
+from cddopt.core.jobs import slope_at, terms_of
+from cddopt.core.problem import Floats, Ints
 
 from ..paths.arcs import Arcs, arcs_of, climb_arcs
 from ..paths.shor import PRECISE, new_ascent
@@ -39,9 +39,7 @@ def ascend(network: FlowNetwork, schedule: Columns, trail: list[Columns], halt: 
     `trail` receives the columns of the last rounds' paths. Near the top, these mix into an LP optimum.
     """
     n, cost = len(schedule.job), schedule.cost(network.problem)
-    problem = network.problem._replace(due=network.problem.due.clip(0))  # A coarse grid can round one to −1.
-    market = market_of(problem, *guessed_rents(problem, schedule.job, min(n, MOST_KNOTS)), halt)
-    best = latest = price(network, market.prices, halt)
+    best = latest = price(network, _marginal_prices(network, schedule), halt)
     yield best
     size = _core_size(network)
     largest = max(size, min(16 * size, machine.memory_budget() // (4 * _BYTES_PER_ARC)))
@@ -71,6 +69,28 @@ def ascend(network: FlowNetwork, schedule: Columns, trail: list[Columns], halt: 
 
 def _core_size(network: FlowNetwork) -> int:
     return _CORE_PER_PERIOD * int(network.problem.p.sum())
+
+
+def _marginal_prices(network: FlowNetwork, schedule: Columns) -> Floats:
+    """Price each job at its own cost, plus what the time that it takes is worth to the others.
+
+    The prices of `core/rents.py` give a better first bound, but with 1,000 jobs up to 1.6 times the rounds.
+    """
+    problem, order = network.problem, schedule.job
+    ends = schedule.ends(problem)
+    jobs = terms_of(problem, order)
+    delaying, advancing = slope_at(jobs, ends), -slope_at(jobs, ends - 1)
+    worth = np.append(np.cumsum(delaying[::-1])[::-1], 0.0)  # of a period before each position
+    if problem.idle:
+        # Time is free wherever the machine waits, and elsewhere the cheaper way to make room counts.
+        waits = schedule.start > np.append(0, ends[:-1])
+        for position in reversed(range(len(order))):
+            worth[position] = 0 if waits[position] else max(0, worth[position + 1] + delaying[position])
+        for position in range(len(order)):
+            worth[position + 1] = max(0, min(worth[position + 1], worth[position] + advancing[position]))
+    prices = np.empty(len(order))
+    prices[order] = schedule.costs(problem) + problem.p[order] * (worth[:-1] + worth[1:]) / 2
+    return prices
 
 
 def _as_arcs(network: FlowNetwork, columns: Columns) -> tuple[Columns, Arcs]:
