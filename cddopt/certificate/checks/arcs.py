@@ -126,6 +126,7 @@ def build(fill: Callable[[ProofNetwork, Labels], tuple[int, int]], room: int) ->
         if room >= MAX_ARCS:
             raise UnreadableError("its network outgrows the checker's limits on nodes or arcs")
         room *= 4
+        expect(room)
 
 
 @helper

@@ -12,7 +12,7 @@ MAX_WORK = 10**11  # about the table entries computed in all
 # For proofs of kind "network":
 MAX_NETWORK_JOBS = 5000
 MAX_PAIRS = 10**9  # of a job and an end time
-MAX_NODES, MAX_ARCS = 5 * 10**7, 25 * 10**7  # at any one moment
+MAX_NODES, MAX_ARCS = 5 * 10**7, 3 * 10**8  # at any one moment
 MAX_SPLIT = 16  # jobs in one step
 
 

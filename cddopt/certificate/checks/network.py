@@ -44,7 +44,7 @@ def rules_out(short: Shortened, proof: Any, version: int, scale: int, most: int)
 
     for rule, argument in steps:
         sifts = rule in ("sift", "prices") and network is None
-        spend(limits.step_work(rule, n, horizon, count if sifts else 0))
+        spend(limits.step_work(rule, n, horizon, max(count, 1) if sifts else 0))
         if rule == "rents" and not apply_rents(jobs, argument, scale * most):
             return True
         if rule == "narrow" and not narrow(jobs, precedes, horizon):

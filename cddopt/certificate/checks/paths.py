@@ -17,7 +17,8 @@ from .schedule import StatedJob, cost
 NEVER = 2**61  # stands for infinity. To cap a value at it can only lower a bound.
 NOBODY = -1
 JOB_FIELDS = (*StatedJob._fields, "earliest", "latest", "price", "scale", "cap", "guard", "needed")
-"""`earliest` and `latest` are the job's *window* of end times. `guard` and `needed` are for arcs.py."""
+"""`earliest` to `latest` is the job's *window* of end times. `scale` is the proof's, and `cap` the most
+that a cost counts for before scaling. `guard` and `needed` are explained in arcs.py and narrowing.py."""
 
 Array = Any
 helper(cost)
