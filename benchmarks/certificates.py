@@ -29,13 +29,14 @@ from cddopt.core.decimals import to_json
 # After each file, the time so far; at the end, the process's own peak. The system's figure for that would
 # include the memory of the parent that forked it.
 CHECK = """
-import re, runpy, sys, time
-if sys.argv[2] == "plain":
+import contextlib, re, runpy, sys, time
+_, checker, mode, *paths = sys.argv
+if mode == "plain":
     sys.modules["numba"] = None
-main = runpy.run_path(sys.argv[1])["main"]
-for path in sys.argv[3:]:
-    began = time.perf_counter()
-    main([path])
+for path in paths:
+    began, sys.argv[1:] = time.perf_counter(), [path]
+    with contextlib.suppress(SystemExit):
+        runpy.run_path(checker, run_name="__main__")
     print(time.perf_counter() - began)
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
@@ -62,18 +63,24 @@ def saved(result: cddopt.Result, path: Path) -> Path:
     return path
 
 
-def measure(name: str, instances: Sequence[Instance], limit: float = 60, share: float = 1, quick: float = 0):
-    """Of the instances that `auto` proves in 60 s, a `share` should be confirmed, each within `limit`.
+def measure(
+    name: str,
+    instances: Sequence[Instance],
+    limits: tuple[float, float] = (60, 60),
+    share: float = 1,
+    quick: float = 0,
+) -> None:
+    """Of the instances that `auto` proves in the first limit, a `share` should be confirmed in the second.
 
     With a target for a `quick` mean check, the checker also gets all files in one call.
     """
     plain, paths, certified, checks = [], [], [], []
     with tempfile.TemporaryDirectory() as folder:
         for instance in instances:
-            if (first := cddopt.solve(instance)).status != "optimal":
-                print(f"  {instance.name}: not proven in 60 s", flush=True)
+            if (first := cddopt.solve(instance, time_limit=limits[0])).status != "optimal":
+                print(f"  {instance.name}: not proven; gap {first.gap_percent:.2g}%", flush=True)
                 continue
-            result = cddopt.solve(instance, time_limit=limit, certificate=True)
+            result = cddopt.solve(instance, time_limit=limits[1], certificate=True)
             plain.append(first.seconds)
             certified.append(result.seconds)
             paths.append(saved(result, Path(folder, f"{len(paths)}.json")))
@@ -122,8 +129,8 @@ if __name__ == "__main__":
         "idle": lambda: measure("idle time, n = 100", generated(100, 1, 100, early=True), quick=1.44),
         "wt200": lambda: measure("tardiness, n = 200", generated(200, 1, 100, early=False), quick=1.64),
         "potts300": lambda: measure("potts300", classes(300)),
-        "geiger": lambda: measure("Geiger's", [it for it, _ in geiger_instances()], limit=300, share=0.8),
-        "potts1000": lambda: measure("potts1000", classes(1000), limit=300, share=0.75),
+        "geiger": lambda: measure("Geiger's", [it for it, _ in geiger_instances()], (300, 300), share=0.8),
+        "potts1000": lambda: measure("potts1000", classes(1000), (60, 300), share=0.75),
         "papers": papers,
     }
     compile_all()

@@ -46,4 +46,5 @@ def main(paths: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would load it for nothing, and slowly.
     sys.exit(main(sys.argv[1:]))
