@@ -85,9 +85,11 @@ def measure(
             certified.append(result.seconds)
             paths.append(saved(result, Path(folder, f"{len(paths)}.json")))
             checks.append(check(paths[-1:]))
+            assert result.status != "optimal" or result.objective == first.objective
             if not quick:
                 seconds = ", ".join(f"{x:.1f}" for x in (first.seconds, result.seconds, checks[-1].seconds))
-                print(f"  {instance.name}: {result.proof}; without, with, check: {seconds} s", flush=True)
+                found = f"{result.objective}, by {result.proof}"
+                print(f"  {instance.name}: {found}; without, with, check: {seconds} s", flush=True)
         if not paths:
             return
         optimal, seconds, _, memory = zip(*checks, strict=True)
