@@ -26,7 +26,7 @@ from cddopt import Instance
 from cddopt.certificate import checker
 from cddopt.core.decimals import to_json
 
-# After each file, the time so far; at the end, the process's own peak. The system's figure for that would
+# After each file, its time; at the end, the process's own peak. The system's figure for that would
 # include the memory of the parent that forked it.
 CHECK = """
 import contextlib, re, runpy, sys, time

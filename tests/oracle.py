@@ -112,6 +112,14 @@ def random_instances(kind, count, seed=0, max_jobs=7, min_jobs=1):
     return (random_instance(rng, kind, max_jobs, min_jobs) for _ in range(count))
 
 
+def mid_sized_instance(rng, early):
+    """20 to 44 jobs full of ties: too many for brute force. Some have release dates."""
+    p = rng.integers(1, rng.choice([4, 12]), n := int(rng.integers(20, 45)))
+    due = rng.integers(0, rng.choice([0.3, 0.6, 1]) * p.sum(), n)
+    release = rng.integers(0, p.sum() // 2, n) * (rng.random() < 0.25)
+    return Instance(p, due, early * rng.integers(0, 3, n), rng.integers(0, 4, n), release=release)
+
+
 WINDOW_CLASSES = ("release", "deadline", "due-window", "common-window", "mixed", "mixed-no-idle")
 
 

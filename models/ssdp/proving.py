@@ -10,7 +10,9 @@ from cddopt.errors import TooLargeError
 
 from .bounding import quick_bound
 from .search import ExactSearch, take_up
-from .solving import DEFAULTS, fixed_bytes, search_all
+from .solving import DEFAULTS, pair_bytes, search_all
+from .timeline import table_bytes
+from .transcript import Transcript
 
 
 def prove(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
@@ -18,9 +20,10 @@ def prove(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
     task = take_up(task)
     if task.closed:
         return
-    memory, lack = machine.memory_budget() - fixed_bytes(task.problem), "needs more memory"
+    memory = machine.memory_budget() - table_bytes(task.problem) - pair_bytes(task.problem)
+    lack = "needs more memory"
     try:
-        if not task.checkable({"kind": "network", "steps": []}, []):
+        if not Transcript().fits(task):
             raise TooLargeError
         if memory <= 0:
             raise MemoryError

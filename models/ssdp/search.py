@@ -122,8 +122,7 @@ class ExactSearch:
     def is_writing(self) -> bool:
         """Whether to keep to the checker's rules. It stops once time is short, or the proof is too large."""
         if self.transcript is not None:
-            steps, demands = self.transcript
-            fits = self.task.checkable({"kind": "network", "steps": steps}, demands)
+            fits = self.transcript.fits(self.task)
             if not fits and self.task.findings.sceptical:
                 raise TooLargeError
             if not fits or self.task.remaining() < self._reserve:

@@ -20,6 +20,7 @@ from ..paths.tuning import Effort
 from .search import ExactSearch, take_up
 from .stages import Plan, run_stages
 from .timeline import Timeline, table_bytes
+from .transcript import Transcript
 
 _FEW_JOBS, _FEW_NODES = 50, 3 * 10**6
 _CHEAP_NODES = 40_000  # With fewer, passes over all of them tune the prices sooner than the rents would.
@@ -44,8 +45,8 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
     task = take_up(task)
     if task.best_cost == 0:
         return
-    memory, tables = machine.memory_budget(), fixed_bytes(task.problem)
-    if table_bytes(task.problem) > memory:
+    memory, tables = machine.memory_budget(), table_bytes(task.problem)
+    if tables > memory:
         raise TooLargeError(
             f"ssdp cannot index a horizon of {default_horizon(task.problem):,} steps "
             f"in {memory / 1e9:.3g} GB. "
@@ -53,7 +54,8 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
         )
     if parameters.memory_gb is not None:
         memory = min(memory, int(parameters.memory_gb * 10**9))
-    writes = task.findings.wants_proof and task.checkable({"kind": "network", "steps": []}, [])
+    tables += pair_bytes(task.problem)
+    writes = task.findings.wants_proof and Transcript().fits(task)
     with suppress(Halted):
         if tables > memory:
             coarse_bound(task, parameters.improve)
@@ -73,9 +75,9 @@ def rehearse() -> None:
     first_market(take_up(Task(Findings(task.problem))))
 
 
-def fixed_bytes(problem: Problem) -> float:
-    """Return the memory that a search needs, whatever its network."""
-    return table_bytes(problem) + _BYTES_PER_PAIR * len(problem.p) ** 2
+def pair_bytes(problem: Problem) -> int:
+    """Return the memory that a search needs beside its tables by time, whatever its network."""
+    return _BYTES_PER_PAIR * len(problem.p) ** 2
 
 
 def search_all(search: ExactSearch, parameters: Parameters, memory: int) -> None:

@@ -6,7 +6,7 @@ the search's did. So its network is never larger.
 
 from typing import Any, NamedTuple
 
-from cddopt.core.task import Demand
+from cddopt.core.task import Demand, Task
 
 
 class Transcript(NamedTuple):
@@ -23,6 +23,10 @@ class Transcript(NamedTuple):
         if next(earlier, None) == step:
             return self
         return Transcript((*self.steps, step), (*self.demands, demand))
+
+    def fits(self, task: Task) -> bool:
+        """Whether the checker's limits admit these steps or, without any, the problem itself."""
+        return task.checkable({"kind": "network", "steps": self.steps}, self.demands)
 
     def on_nodes(self) -> "Transcript":
         """Return the steps before the first on arcs."""

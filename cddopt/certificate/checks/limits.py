@@ -1,4 +1,4 @@
-"""How much the checker takes on. Nothing here can make it accept a false claim."""
+"""How much the checker takes on. MAX_COST and MAX_SPLIT also keep its integers from overflowing."""
 
 import math
 

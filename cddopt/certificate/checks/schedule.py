@@ -19,7 +19,7 @@ class StatedJob(NamedTuple):
 
 
 def cost(job: Any, end: Any) -> Any:
-    """Return what a job costs if it ends then. `end` may be an array."""
+    """Return what a job costs if it ends then."""
     early, tardy = job.due_from - end, end - job.due
     return job.alpha * early * (early > 0) + job.beta * tardy * (tardy > 0)
 

@@ -102,17 +102,14 @@ def test_mid_sized_optima_full_of_ties_agree_with_the_checker(early, monkeypatch
     rng = np.random.default_rng(4)
     monkeypatch.setattr(solving, "_FEW_JOBS", 0)
     for _ in range(25):
-        p = rng.integers(1, rng.choice([4, 12]), n := int(rng.integers(20, 45)))
-        due = rng.integers(0, rng.choice([0.3, 0.6, 1]) * p.sum(), n)
-        release = rng.integers(0, p.sum() // 2, n) * (rng.random() < 0.25)
-        instance = Instance(p, due, early * rng.integers(0, 3, n), rng.integers(0, 4, n), release=release)
+        instance = oracle.mid_sized_instance(rng, early)
         truth = cddopt.verify(cddopt.solve(instance, certificate=True).certificate)
         assert truth.optimal
         with monkeypatch.context() as patch:
             patch.setattr(graph, "_GROUP", int(rng.choice([2, 5, 11])))
             patch.setattr(graph, "_PART", 40)
             findings = Findings(instance.scaled)
-            Task(findings).offer(rng.permutation(n))
+            Task(findings).offer(rng.permutation(instance.n))
             findings.cost = min(findings.cost, truth.objective + 1)
             solve(Task(findings, threads=2), Parameters(improve=False, price_steps=int(rng.choice([3, 30]))))
         assert findings.cost == findings.lower_bound == truth.objective

@@ -7,7 +7,6 @@ import oracle
 import pytest
 
 import cddopt
-from cddopt import Instance
 from cddopt.certificate.build import build_certificate
 from cddopt.certificate.checks import limits, network
 from cddopt.core import rents
@@ -82,10 +81,7 @@ def test_mid_sized_proofs_full_of_ties_are_confirmed(early, monkeypatch):
     rng = np.random.default_rng(early)
     monkeypatch.setattr(solving, "_FEW_JOBS", 0)
     for _ in range(12):
-        p = rng.integers(1, rng.choice([4, 12]), n := int(rng.integers(20, 45)))
-        due = rng.integers(0, rng.choice([0.3, 0.6, 1]) * p.sum(), n)
-        release = rng.integers(0, p.sum() // 2, n) * (rng.random() < 0.25)
-        instance = Instance(p, due, early * rng.integers(0, 3, n), rng.integers(0, 4, n), release=release)
+        instance = oracle.mid_sized_instance(rng, early)
         best = cddopt.solve(instance).schedule
         findings, reports = written(instance, best.order, int(rng.choice([3, 30])), every=1000)
         assert findings.lower_bound == best.cost // instance.cost_unit
