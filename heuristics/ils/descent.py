@@ -13,7 +13,12 @@ from .moves import best_move, make_move
 
 NEAR = 8  # Short moves are cheap, so the first descent makes them first.
 _WALK = 2  # kicks without a new best before going back to the best
-_JOBS_PER_KICK, _MOST_KICKS = 20, 16  # in one iteration
+_JOBS_PER_KICK, MOST_KICKS = 20, 16  # in one iteration
+
+
+@lean
+def kicks_per_iteration(n: int) -> int:
+    return min(1 + n // _JOBS_PER_KICK, MOST_KICKS)
 
 
 @lean
@@ -131,7 +136,7 @@ def iterate(shop: Shop, order: Ints, steep: int | None, home: Ints, patience: in
             if not running(search):
                 return
             tick(search)
-            kicks = min(1 + n // _JOBS_PER_KICK, _MOST_KICKS)
+            kicks = kicks_per_iteration(n)
         if failures >= _WALK:
             failures = 0
             for position in range(n):

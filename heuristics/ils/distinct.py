@@ -1,5 +1,7 @@
 """The search for distinct due dates: on the whole order or, with many jobs, on one part at a time."""
 
+import itertools
+
 import numpy as np
 
 from cddopt.core.features import has_hard_windows
@@ -8,12 +10,13 @@ from cddopt.core.problem import NO_DEADLINE, NO_SCHEDULE, Ints, Problem, Windows
 
 from ..randomness import below
 from ..search import UNLIMITED, Search, best_cost, keep, new_search, running, tick
-from .descent import NEAR, descend, iterate
+from .descent import MOST_KICKS, NEAR, descend, iterate, kicks_per_iteration
 from .line import ends_of, is_feasible, new_shop, steepness
 
-_WHOLE = 1500  # the most jobs that are searched as one
+_FEW, _WHOLE = 200, 1500  # the most jobs that are searched only as one, and as one at all
 _LEAST_PATIENCE = 1000  # kicks without a gain before starting again
-_PART = 300
+_PARTS = 60, 60, 120, 240  # the lengths of the parts, sweep after sweep
+_IDLE_SWEEPS = 2
 _ITERATIONS_PER_PART = 5
 _FIRST_PAIRS, _MOST_PAIRS = 10**7, 2 * 10**8  # of positions, in one sweep
 _SWEEPS = 3
@@ -27,7 +30,7 @@ def search_orders(problem: Problem, start: Ints, search: Search) -> Ints:
     if len(order) <= _WHOLE:
         _search_whole(problem, order, steep, search)
     else:
-        _search_many(problem, order, steep, search)
+        _search_many(problem, order, steep, UNLIMITED, search)
     return order if best_cost(search) == NO_SCHEDULE else search.best
 
 
@@ -35,16 +38,25 @@ def _search_whole(problem: Problem, order: Ints, steep: int | None, search: Sear
     """Start again whenever the search is stuck, and be more patient each time."""
     start, patience = order.copy(), max(2 * len(order), _LEAST_PATIENCE)
     while True:
-        iterate(new_shop(problem), start.copy(), steep, order, patience, search)
+        order[:] = start
+        if len(order) > _FEW and running(search):
+            _search_many(problem, order, steep, _IDLE_SWEEPS, search)
+        iterate(new_shop(problem), order.copy(), steep, order, patience, search)
+        if len(order) > _FEW and running(search):
+            _search_many(problem, order, steep, _IDLE_SWEEPS, search)
         if len(order) < 2 or best_cost(search) == 0 or not running(search):
             return
         tick(search)
         patience += patience // 8
 
 
-def _search_many(problem: Problem, order: Ints, steep: int | None, search: Search) -> None:
-    """Alternate descents, whose moves get longer each time, with searches of the parts."""
-    n, shop, reach = len(order), new_shop(problem), NEAR
+def _search_many(problem: Problem, order: Ints, steep: int | None, patience: int, search: Search) -> None:
+    """Alternate descents, whose moves get longer each time, with sweeps of the parts.
+
+    It ends after `patience` sweeps in a row that gain nothing.
+    """
+    n, shop, reach, lengths = len(order), new_shop(problem), NEAR, itertools.cycle(_PARTS)
+    least, stale = UNLIMITED, 0
     while True:
         cost = descend(shop, order, steep, reach, _SWEEPS, search.halt)
         if is_feasible(shop, steep):
@@ -52,19 +64,22 @@ def _search_many(problem: Problem, order: Ints, steep: int | None, search: Searc
         if cost == 0 or search.halt[0]:
             return
         if n * reach >= _FIRST_PAIRS or reach >= n:
-            if not running(search):
+            least, stale = min(least, cost), 0 if cost < least else stale + 1
+            if stale >= patience or not running(search):
                 return
-            _search_parts(problem, order, ends_of(shop, order), steep, search)
+            _search_parts(problem, order, ends_of(shop, order), steep, next(lengths), search)
         reach = min(8 * reach, 2 * n, _MOST_PAIRS // n)
 
 
-def _search_parts(problem: Problem, order: Ints, ends: Ints, steep: int | None, search: Search) -> None:
+def _search_parts(
+    problem: Problem, order: Ints, ends: Ints, steep: int | None, size: int, search: Search
+) -> None:
     """Search each part of the order within the time that it has now, so that no other job moves."""
     n = len(order)
-    for border in range(1 + below(search.random, _PART), n + _PART, _PART):
+    for border in range(1 + below(search.random, size), n + size, size):
         if not running(search):
             return
-        first, stop = max(0, border - _PART), min(n, border)
+        first, stop = max(0, border - size), min(n, border)
         jobs, begins = order[first:stop], int(ends[first - 1]) if first else 0
         length = int(ends[stop - 1]) - begins if stop < n else NO_DEADLINE
         part = _part(problem, jobs, begins, length)
@@ -72,6 +87,7 @@ def _search_parts(problem: Problem, order: Ints, ends: Ints, steep: int | None, 
         while iterations < _ITERATIONS_PER_PART and running(search):
             tick(search)
             iterations += 1
+        iterations = iterations * MOST_KICKS // kicks_per_iteration(len(jobs))
         inner = new_search(len(jobs), iterations, 0, search.halt)._replace(random=search.random)
         found = np.arange(len(jobs))
         iterate(new_shop(part, length - int(part.p.sum())), found.copy(), steep, found, UNLIMITED, inner)

@@ -28,7 +28,7 @@ PROOF = "checkable proof"  # likewise: `auto`, with its certificate in the outco
 REVISIONS = {
     "anneal2": 2,
     "composite": 2,
-    "ils": 3,
+    "ils": 4,
     "islam-tabu": 2,
     "james-date-swap": 2,
     "james-reeves-window": 2,
