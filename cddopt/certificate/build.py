@@ -6,7 +6,7 @@ from typing import Any
 
 from ..core.decimals import plain
 from ..core.features import is_linked
-from ..core.problem import NO_SCHEDULE, Problem, compact, default_horizon
+from ..core.problem import NO_SCHEDULE, Problem, compact, default_horizon, windows_of
 from ..core.task import Demand
 from ..instance import Instance
 from ..schedule import Schedule
@@ -47,6 +47,7 @@ class Limits:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._p = problem, problem.p.tolist()
+        self._reads_all_jobs = problem.precedence is not None or bool(windows_of(problem).release.any())
         self._links = sum(
             0 if table is None else table.size for table in (problem.setups, problem.precedence)
         )
@@ -73,7 +74,10 @@ class Limits:
         if proof["kind"] == "sides":
             return limits.admits_sides(self._p, lists)
         work = 0
-        for (rule,), (sifted, nodes, arcs, listing, words) in zip(proof["steps"], demands, strict=True):
+        for (rule,), (sifted, nodes, arcs, tested, listed, held) in zip(proof["steps"], demands, strict=True):
+            # The checker keeps the rows of suffixes that are out, and rounds up to a power of two.
+            listing = 5 * tested + listed * (limits.suffix_work(n, self._reads_all_jobs) + 2) * 5 // 4
+            words = 3 * held * (n // 60 + 6)
             work += limits.step_work(rule, n, self._horizon, sifted) + limits.arcs_work(arcs) + listing
             if nodes > limits.MAX_NODES or arcs > limits.MAX_ARCS or words > limits.MAX_SUFFIX_WORDS:
                 return False

@@ -30,8 +30,9 @@ class Demand(NamedTuple):
     sifted: int = 0  # nodes that its sift starts with
     nodes: int = 0  # of the network that it gives the price rule
     arcs: int = 0
-    work: int = 0  # of a list of suffixes
-    words: int = 0  # that it holds at once
+    tested: int = 0  # pairs of a suffix and an arc, in a list
+    listed: int = 0  # new suffixes
+    held: int = 0  # suffixes at once
 
 
 @dataclass

@@ -15,7 +15,7 @@ from .line import ends_of, is_feasible, new_shop, steepness
 
 _FEW, _WHOLE = 200, 1500  # the most jobs that are searched only as one, and as one at all
 _LEAST_PATIENCE = 1000  # kicks without a gain before starting again
-_PARTS = 60, 60, 120, 240  # the lengths of the parts, sweep after sweep
+_PARTS = 60, 60, 120, 300  # the lengths of the parts, sweep after sweep
 _IDLE_SWEEPS = 2
 _ITERATIONS_PER_PART = 5
 _FIRST_PAIRS, _MOST_PAIRS = 10**7, 2 * 10**8  # of positions, in one sweep
@@ -67,7 +67,8 @@ def _search_many(problem: Problem, order: Ints, steep: int | None, patience: int
             least, stale = min(least, cost), 0 if cost < least else stale + 1
             if stale >= patience or not running(search):
                 return
-            _search_parts(problem, order, ends_of(shop, order), steep, next(lengths), search)
+            size = next(lengths) if is_feasible(shop, steep) else _PARTS[-1]  # A repair needs long moves.
+            _search_parts(problem, order, ends_of(shop, order), steep, size, search)
         reach = min(8 * reach, 2 * n, _MOST_PAIRS // n)
 
 

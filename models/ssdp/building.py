@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, kernel, lean, signed, unsigned
+from cddopt.core.jit import halted, inner, kernel, lean, signed, unsigned
 from cddopt.core.jobs import Records, cost_at
 from cddopt.core.problem import Ints
 
@@ -28,6 +28,15 @@ class Neighbours(NamedTuple):
     regular: bool
     needed: Ints
     ties: Ties | None
+
+
+@inner(forceinline=True)
+def is_better_swapped(jobs: Records, i: int, j: int, end: int) -> bool:
+    """Whether the canonical optimum cannot have job i directly before job j, which ends at `end`."""
+    first, second = jobs[unsigned(i)], jobs[unsigned(j)]
+    swapped = cost_at(second, end - first.p) + cost_at(first, end)
+    better = swapped - (i > j) < cost_at(first, end - second.p) + cost_at(second, end)
+    return better and end - first.p >= second.earliest and end <= first.latest
 
 
 @lean
@@ -67,7 +76,7 @@ def link(
                 return -1, -1
             if size * NODE_BYTES + arcs * ARC_BYTES > room:
                 return -1, -1
-            start, own, cost_here = end - jobs[job].p, priced(jobs[job], end), cost_at(jobs[job], end)
+            start, own = end - jobs[job].p, priced(jobs[job], end)
             slack = limit - own - avoiding(after[end], job)
             lowest = needed[job] if jobs[needed[job]].due >= start else 0
             highest = max(signed(job), tardy) if start else idle
@@ -83,11 +92,8 @@ def link(
                 cost = avoiding(before[tail], job)
                 if cost > slack or precedes[job, other]:
                     continue
-                if tail > 0 and not is_tied(ties, other, job):
-                    swapped = cost_at(jobs[job], end - jobs[other].p) + cost_at(jobs[other], end)
-                    better = swapped - (other > job) < cost_at(jobs[other], start) + cost_here
-                    if better and end - jobs[other].p >= jobs[job].earliest and end <= jobs[other].latest:
-                        continue
+                if tail > 0 and not is_tied(ties, other, job) and is_better_swapped(jobs, other, job, end):
+                    continue
                 tails[arcs] = tail
                 arcs += 1
                 nearest = other if cost < best else nearest

@@ -12,8 +12,9 @@ from cddopt.core.threads import together
 
 from ..paths.labels import LABEL, Flags
 from .building import sublimate
+from .cores import Climber, climb_arcs
 from .dominance import drop_dominated
-from .listing import list_suffixes, new_suffixes, reversed_network, whole_schedule
+from .listing import Lister, along_arcs, reversed_network
 from .network import (
     ARC_BYTES,
     NODE,
@@ -22,12 +23,14 @@ from .network import (
     compress,
     label_backward,
     label_forward,
+    move_labels,
     trace_network,
 )
 from .precedence import (
     BITS,
     SETS,
     Group,
+    drop_outside,
     foresee,
     mark_group,
     propagate,
@@ -106,18 +109,24 @@ class Graph:
     def report(self, path: int) -> None:
         self._search.report(path, "prices", self._demand)
 
-    def shrink(self) -> None:
-        """Delete arcs by the limit and, unless that has lately been in vain, by precedence and dominance."""
+    def shrink(self, lightly: bool = False) -> None:
+        """Delete arcs by the limit and, unless that has lately been in vain, by precedence and dominance.
+
+        `lightly`, only the windows follow the limit. On a large network, the rest costs far more.
+        """
         search, passes, self._passes = self._search, self._passes, 0
         search.record("prices", self._demand)
         label_backward(search.jobs, self._network, self._after, search.limit, self._keep, search.halt)
         self._compress()
         survey(self._network, self._windows, self.counts)
-        crowded = self._bytes + len(self._network.nodes) * _SETS_BYTES > self._room
-        if search.is_writing() or self._rests > 0 or crowded:
-            self._rests -= 1
+        size, crowded = self.size, self._bytes + len(self._network.nodes) * _SETS_BYTES > self._room
+        if lightly:
+            search.narrow(self._windows, self._precedes, self._demand)
+            if drop_outside(self._network, self._windows, self._keep):
+                self._compress()
+        if lightly or search.is_writing() or self._rests > 0 or crowded:
+            self._rests -= not lightly
             return
-        size = self.size
         search.narrow(self._windows, self._precedes, self._demand)
         self._propagate_all()
         left = np.count_nonzero(self._keep)
@@ -147,6 +156,16 @@ class Graph:
         self._compress()
         self._rests = 2 if self.size > 0.85 * size else 0
 
+    def core(self, limit: int) -> Climber:
+        search, nodes = self._search, len(self._network.nodes)
+        label_backward(search.jobs, self._network, self._after, limit, self._keep, search.halt)
+        search.check()
+        arcs = int(np.count_nonzero(self._keep)) + 1
+        core = self._allocate(min(nodes, arcs + 1), arcs, 2**62)
+        sizes = compress(self._network, self._keep, core, np.empty(nodes, dtype=np.uint32), search.halt)
+        search.check()
+        return partial(climb_arcs, core.cut(*sizes))
+
     def next_group(self, tracked: Flags, count: int) -> Ints:
         """Return jobs to track: first those that the cheapest path misses or repeats, fewest nodes first."""
         return np.lexsort((self.counts[:-1], self._search.slope == 0, tracked))[:count]
@@ -160,7 +179,8 @@ class Graph:
         else:
             search.narrow(self._windows, self._precedes, self._demand)
             group = self._group(jobs, len(old.nodes))
-            foresee(search.jobs, old, self._windows, jobs, group, self._keep, search.halt)
+            foresee(search.jobs, old, self._windows, jobs, group, search.halt)
+            drop_outside(old, self._windows, self._keep)
         search.check()
         room = self._room - self._bytes - group.sets.nbytes
         built = self._allocate(growth * len(old.nodes) + 2, growth * self.size, room)
@@ -172,27 +192,15 @@ class Graph:
             search.record("split", Demand(0, *sizes), (search.ranked[jobs] + 1).tolist())
         return self._adopt(built, *sizes)
 
-    def list_suffixes(self, width: int, room: int) -> bool:
-        """List about `width` suffixes at each time, and report what they show. Return whether they fit.
-
-        `shrink` has just been called.
-        """
+    def lister(self, memory: int) -> Lister:
+        """`shrink` has just been called."""
         search = self._search
         search.narrow(self._windows, self._precedes, self._demand)
         network = reversed_network(search.jobs, self._network)
-        suffixes = new_suffixes(
-            search.task.problem, self._precedes, len(network.nodes), room - 2 * self._bytes
+        grow = partial(along_arcs, search.jobs, network, search.halt)
+        return Lister(
+            search, self._windows, self._precedes, len(network.nodes), memory - 2 * self._bytes, grow
         )
-        missed, work, rows = list_suffixes(search.jobs, network, search.limit, width, suffixes, search.halt)
-        search.check()
-        if rows >= 0:
-            if (order := whole_schedule(network, suffixes, search.n)) is not None:
-                search.task.offer(search.ranked[order])
-            # The checker keeps the rows of suffixes that are out, and rounds up to a power of two.
-            search.report(
-                missed, "list", Demand(work=work + work // 4, words=3 * rows * (search.n // 60 + 5)), True
-            )
-        return rows >= 0
 
     def _propagate_all(self) -> None:
         """Propagate for groups of jobs that run near each other, each over its own stretch of time."""
@@ -230,8 +238,9 @@ class Graph:
     def _compress(self) -> None:
         self._search.check()
         renamed = np.empty(len(self._network.nodes), dtype=np.uint32)
-        nodes, arcs = compress(self._network, self._after, self._keep, renamed, self._search.halt)
+        nodes, arcs = compress(self._network, self._keep, self._network, renamed, self._search.halt)
         self._search.check()
+        move_labels(self._after, renamed)
         self._network = self._network.cut(nodes, arcs)
         self._after, self._keep = self._after[:nodes], self._keep[:arcs]
         self._keep[:] = True

@@ -1,4 +1,4 @@
-"""Stage 3 under precedences: track all jobs at once, and keep no arcs.
+"""Tracking all jobs at once, without keeping any arcs.
 
 A *suffix* is a path to the sink that runs no job twice, and each before its successors. Of those with the
 same jobs and the same start, only the cheapest can end the canonical optimum. Each is held against the limit
@@ -6,74 +6,91 @@ with its true cost, so unlike a split it loses nothing to the ramps of the pairs
 backward, because among the early jobs most orders cost the same, and only this direction can choose one.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, inner, kernel, leading_zeros, lean, signed, unsigned
-from cddopt.core.jobs import Records, cost_at
-from cddopt.core.problem import Ints, Problem, longest_step, windows_of
+from cddopt.core.jit import halted, inner, kernel, lean, signed, unsigned
+from cddopt.core.jobs import Records
+from cddopt.core.problem import Ints, longest_step
+from cddopt.core.task import Demand
 
-from ..paths.labels import NEVER, Flags, Indices, avoiding
-from ..paths.prices import held_ramps, priced
+from ..paths.labels import NEVER, NO_PATH, Flags, Indices, avoiding
+from ..paths.prices import priced
 from .network import Network
+from .roster import new_roster
+from .search import ExactSearch
+from .suffixes import TESTS_PER_EXTENSION, Suffixes, close_time, extend, new_suffixes, open_front, open_time
 
-_MIXER = 0x2545F4914F6CDD1D
-_BATCH = 256  # suffixes that are tested before any is extended, so that the tests need no branch
-
-
-class Suffixes(NamedTuple):
-    """Those at node v of the reversed network are numbered from `firsts[v]` to before `firsts[v + 1]`.
-
-    A row has a suffix's `jobs` as bits, its `cost`, and its `value`: the cost less the prices of its jobs,
-    and with the ramps that they leave open. No job below its `lowest` may run directly before it. Only the
-    suffixes that an arc can still extend have a row.
-    """
-
-    rows: Records
-    parents: Indices
-    firsts: Ints
-    required: Ints  # by job: the bits of its successors; and last, for the source, those of all jobs
-    reach: int  # the longest arc
-    by_time: bool  # whether suffixes have the same start if they have the same time, or need the same node
-    regular: bool  # whether any job may end sooner, and loses nothing by it
+WHOLE = 2**40  # a width or an effort that leaves nothing out
 
 
-def new_suffixes(problem: Problem, precedes: Flags, nodes: int, room: int) -> Suffixes:
-    count = len(precedes)
-    words = 1 << ((count - 1) // 64).bit_length()  # Each number of words has a kernel of its own.
-    bits = np.zeros((count + 1, 64 * words), dtype=np.bool_)
-    bits[:count, :count], bits[count, : count - 1] = precedes & ~np.eye(count, dtype=np.bool_), True
-    row = np.dtype(
-        [("value", np.int64), ("cost", np.int64), ("lowest", np.int64), ("jobs", np.int64, (words,))]
-    )
-    return Suffixes(
-        np.empty(max(2, room * 2 // (3 * row.itemsize + 100)), row),  # The rest is for the table and scores.
-        np.empty(min(max(2, room // 12), 2**31), np.uint32),
-        np.empty(nodes + 1, np.int64),
-        np.packbits(bits, axis=1, bitorder="little").view("<i8"),
-        longest_step(problem),
-        problem.setups is None,
-        problem.setups is None and not problem.alpha.any() and not windows_of(problem).release.any(),
-    )
+class Lister(NamedTuple):
+    """Makes lists over one relaxation, as it is."""
+
+    search: ExactSearch
+    windows: Records
+    precedes: Flags
+    nodes: int  # at most
+    room: int
+    grow: Callable[[Suffixes], int]  # `along_arcs` or `along_times`
+
+    def run(self, width: int = WHOLE, effort: int = WHOLE, rows: int = WHOLE) -> int:
+        """List about `width` suffixes at each time, and report what they show. Return 0 if the list ends.
+
+        Otherwise return the effort that it wasted. A hopeless list grows fast, so a limit on the `rows` of
+        suffixes that an arc can still extend ends it long before its `effort` does.
+        """
+        search, problem = self.search, self.search.task.problem
+        if (self.windows["earliest"] > self.windows["latest"])[:-1].any():
+            search.report(NEVER, "list", Demand(), True)
+            return 0
+        rows = min(rows, 8 * (width + 8) * (longest_step(problem) + search.n))
+        roster = new_roster(problem, search.ranked, self.windows, self.precedes)
+        suffixes = new_suffixes(problem, roster, self.nodes + 3, rows, self.room)
+        tally, firsts = suffixes.tally[0], suffixes.fronts["first"]
+        tally["limit"], tally["most"] = search.limit, search.scale * (search.target - 1)
+        tally["width"], tally["effort"] = width, effort
+        source = self.grow(suffixes)
+        search.check()
+        tests, extensions = int(tally["tests"]), int(tally["extensions"])
+        if source < 0:
+            return 1 + tests + TESTS_PER_EXTENSION * extensions
+        if firsts[source] < firsts[source + 1]:
+            path = [int(firsts[source])]
+            while path[-1]:
+                path.append(int(suffixes.parents[path[-1]]))
+            jobs = suffixes.fronts["job"][firsts[: source + 1].searchsorted(path, "right") - 1]
+            search.task.offer(search.ranked[jobs[jobs < search.n]])
+        demand = Demand(tested=tests, listed=extensions, held=int(tally["peak"]))
+        search.report(int(tally["missed"]), "list", demand, True)
+        return 0
 
 
 def reversed_network(jobs: Records, network: Network) -> Network:
     """Return the network with its arcs turned round, and its labelled nodes by falling start."""
-    nodes, tails, before = network
-    order = np.argsort(jobs["p"][nodes["job"]] - nodes["end"], kind="stable")
-    names = np.empty(len(nodes), dtype=np.uint32)
-    names[order] = np.arange(len(nodes))
-    turned = Network(nodes[order], np.empty_like(tails), before[order])
-    _turn_arcs(network, names, turned)
+    turned = Network(*map(np.empty_like, network))
+    places = np.zeros(int(network.nodes["end"][-1]) + 2, np.uint32)
+    _turn(jobs, network, turned, np.empty(len(network.nodes), np.uint32), places)
     return turned
 
 
 @lean
-def _turn_arcs(network: Network, names: Indices, turned: Network) -> None:
-    nodes, arcs = turned.nodes, 0
-    for node in nodes:
-        node.stop = 0
+def _turn(jobs: Records, network: Network, turned: Network, names: Indices, places: Indices) -> None:
+    nodes, last = turned.nodes, len(places) - 2
+    for node in network.nodes:
+        places[last - signed(node.end) + jobs[node.job].p] += 1
+    count = arcs = 0
+    for place in range(len(places)):
+        places[place], count = count, count + places[place]
+    for old in range(len(nodes)):
+        node = network.nodes[old]
+        place = last - signed(node.end) + jobs[node.job].p
+        new = names[old] = places[place]
+        places[place] += 1
+        nodes[new].job, nodes[new].end, nodes[new].stop = node.job, node.end, 0
+        turned.before[new] = network.before[old]
     for tail in network.tails:
         nodes[names[tail]].stop += 1
     for node in nodes:
@@ -85,213 +102,89 @@ def _turn_arcs(network: Network, names: Indices, turned: Network) -> None:
             node.stop += 1
 
 
-@inner(forceinline=True)
-def _start(jobs: Records, node: Any) -> int:
-    return signed(node.end) - jobs[node.job].p
-
-
-@inner(forceinline=True)
-def _may_run(suffix: Any, required: Ints, job: int) -> bool:
-    faults = suffix.jobs[unsigned(job >> 6)] >> (job & 63) & 1
-    for word in range(len(suffix.jobs)):
-        faults |= required[word] & ~suffix.jobs[word]
-    return faults == 0
-
-
-@inner(forceinline=True)
-def _lowest(suffix: Any, required: Ints, on_time: int) -> int:
-    """Return the highest job from `on_time` on that may run directly before the suffix, or 0.
-
-    It could move there at no cost, so the canonical optimum has no lower job there.
-    """
-    for word in range(len(suffix.jobs) - 1, (on_time >> 6) - 1, -1):
-        left = required[len(required) - 1, word] & ~suffix.jobs[word]
-        while left:
-            job = 64 * word + 63 - leading_zeros(left)
-            if job < on_time:
-                return 0
-            if _may_run(suffix, required[job], job):
-                return job
-            left ^= 1 << (job & 63)
-    return 0
-
-
-@inner(forceinline=True)
-def _slot(rows: Records, table: Ints, stamp: int, suffix: Any) -> int:
-    """Return where these jobs are in the table, or would be. An entry is a row plus `stamp`, or stale."""
-    slot = signed(0)
-    for word in range(len(suffix.jobs)):
-        slot = (slot ^ suffix.jobs[word] ^ suffix.jobs[word] >> 32) * _MIXER
-    slot >>= 32
-    while True:
-        slot = (slot + 1) & len(table) - 1
-        other, differ = table[unsigned(slot)] - stamp, 0
-        if other < 0:
-            return slot
-        for word in range(len(suffix.jobs)):
-            differ |= rows[unsigned(other)].jobs[word] ^ suffix.jobs[word]
-        if not differ:
-            return slot
-
-
-@inner
-def _tabulate(jobs: Records, start: int, gains: Ints) -> None:
-    """Set what each choice among each eight jobs adds to the value of a suffix that starts then."""
-    for job in range(len(jobs) - 1):
-        gain, bit = held_ramps(jobs[job], start) - jobs[job].price, 1 << (job & 7)
-        for choice in range(bit):
-            gains[job >> 3, bit + choice] = gains[job >> 3, choice] + gain
-
-
-@inner(forceinline=True)
-def _value(suffix: Any, gains: Ints) -> int:
-    value = suffix.cost
-    for byte in range(8 * len(suffix.jobs)):
-        value += gains[byte, unsigned(suffix.jobs[byte >> 3] >> 8 * (byte & 7) & 255)]
-    return value
-
-
-@inner
-def _threshold(scores: Ints, limit: int, width: int) -> int:
-    """Return a limit that about `width` of these scores keep, or the given one if no more keep that."""
-    lowest, count = limit, len(scores)
-    for score in scores[: count if count > width else 0]:
-        lowest = min(lowest, score)
-    while count > width and limit > lowest:
-        count = 0
-        for score in scores:
-            count += score <= limit
-        limit = lowest + (limit - lowest) // 8 * 7 if count > width else limit
-    return limit
-
-
-@inner
-def _score(
-    jobs: Records,
-    network: Network,
-    suffixes: Suffixes,
-    heads: tuple[int, int],
-    base: int,
-    gains: Ints,
-    on_time: int,
-    scores: Ints,
-) -> None:
-    """Finish the rows of the suffixes at a range of `heads`, and set the cheapest whole path through each."""
-    (nodes, _, before), rows, firsts = network, suffixes.rows, suffixes.firsts
-    first = firsts[heads[0]] - base
-    for node in range(heads[0], heads[1]):
-        onward = before[node].best - priced(jobs[nodes[node].job], signed(nodes[node].end))
-        for row in range(firsts[node] - base, firsts[node + 1] - base):
-            suffix = rows[unsigned(row)]
-            suffix.value = max(_value(suffix, gains), NEVER if suffix.value == NEVER else -NEVER)
-            scores[unsigned(row - first)] = suffix.value + onward
-            suffix.lowest = _lowest(suffix, suffixes.required, on_time)
-
-
-@inner
-def _thin_out(
-    suffixes: Suffixes, heads: tuple[int, int], base: int, scores: Ints, most: int, room: int
-) -> int:
-    """Keep up to `room` suffixes at these `heads` that score `most` or less. Return the best other score."""
-    rows, parents, firsts = suffixes.rows, suffixes.parents, suffixes.firsts
-    first = size = start = firsts[heads[0]] - base
-    missed = NEVER
-    for node in range(heads[0], heads[1]):
-        for row in range(start, firsts[node + 1] - base):
-            score = scores[unsigned(row - first)]
-            kept = (score <= most) & (size - first < room)
-            rows[unsigned(size)] = rows[unsigned(row)]
-            parents[unsigned(base + size)] = parents[unsigned(base + row)]
-            size, missed = size + kept, min(missed, NEVER if kept else score)
-        start, firsts[node + 1] = firsts[node + 1] - base, base + size
-    return missed
+@lean
+def along_arcs(jobs: Records, network: Network, halt: Ints, suffixes: Suffixes) -> int:
+    """Grow the list through a reversed network. Return the source's front, or −1 if it cannot finish."""
+    (nodes, tails, before), fronts, seats = network, suffixes.fronts, suffixes.roster.seats
+    tally, node = suffixes.tally[0], signed(1)
+    if len(fronts) <= len(nodes):
+        return -1
+    while node < len(nodes):
+        head, time = node, signed(nodes[node].end) - jobs[nodes[node].job].p
+        open_time(jobs, suffixes, time)
+        while node < len(nodes) and signed(nodes[node].end) - jobs[nodes[node].job].p == time:
+            job, end = signed(nodes[node].job), signed(nodes[node].end)
+            open_front(suffixes, node, job, before[node].best - priced(jobs[job], end))
+            if job == len(jobs) - 1 or seats[job].earliest <= end <= seats[job].latest:
+                for arc in range(nodes[node - 1].stop, nodes[node].stop):
+                    tail = unsigned(tails[arc])
+                    slack = tally.limit - avoiding(before[node], signed(fronts[tail].job))
+                    numbers = fronts[tail].first, fronts[tail + unsigned(1)].first
+                    tally.tests += numbers[1] - numbers[0]
+                    if fronts[tail].least <= slack and not extend(
+                        jobs, suffixes, numbers, node, slack, False
+                    ):
+                        return -1
+            node += 1
+        if not close_time(jobs, suffixes, head, node) or halted(halt):
+            return -1
+    return len(nodes) - 1
 
 
 @kernel
-def list_suffixes(
-    jobs: Records, network: Network, limit: int, width: int, suffixes: Suffixes, halt: Ints
-) -> tuple[int, int, int]:
-    """List the suffixes on a path within `limit`, but only about the `width` most promising at each time.
-
-    The `network` is reversed. Return the cheapest path of one that was left out, about how much work the
-    checker would count, and the most rows that were in use; or −1 for those if there are too few.
-    """
-    (nodes, tails, before), (rows, parents, firsts, required, reach, by_time, regular) = network, suffixes
-    table, scores, batch = np.full(1 << 10, -1), np.empty(1 << 10, np.int64), np.empty(_BATCH, np.int64)
-    gains, missed = np.full((8 * required.shape[1], 256), 0), NEVER
-    for word in range(required.shape[1]):
-        rows[0].jobs[word] = 0
-    rows[0].value, rows[0].cost, rows[0].lowest, firsts[0], firsts[1] = 0, 0, 0, 0, 1
-    size, head, oldest, base, stamp = 1, signed(1), 0, signed(0), 0  # Suffix number `base` is in row 0.
-    work, peak, on_time = 0, 0, len(jobs) - 1
-    while head < len(nodes):
-        time, stop = _start(jobs, nodes[head]), head + 1
-        while stop < len(nodes) and _start(jobs, nodes[stop]) == time:
-            stop += 1
-        while _start(jobs, nodes[oldest]) > time + reach:
-            oldest += 1
-        while regular and on_time and jobs[on_time - 1].due >= time:
-            on_time -= 1
-        spent = firsts[oldest] - base
-        if 3 * spent > 2 * size or (8 * spent > size and 4 * size > 3 * len(rows)):
-            for row in range(spent, size):
-                rows[row - spent] = rows[row]
-            size, base = size - spent, base + spent
-        first = size
-        for node in range(head, stop):
-            job = signed(nodes[node].job)
-            own, bit = cost_at(jobs[job], signed(nodes[node].end)), signed(job != len(jobs) - 1) << (job & 63)
-            needs = required[job + (node == len(nodes) - 1)]
-            stamp += len(rows) * (node == head or not by_time)
-            for arc in range(nodes[node - 1].stop, nodes[node].stop):
-                tail = tails[arc]
-                slack = limit - avoiding(before[node], signed(nodes[tail].job))
-                for start in range(firsts[tail] - base, firsts[tail + 1] - base, _BATCH):
-                    found = 0
-                    for old in range(start, min(start + _BATCH, firsts[tail + 1] - base)):
-                        suffix, batch[unsigned(found)] = rows[unsigned(old)], old
-                        found += (
-                            (suffix.value <= slack) & (suffix.lowest <= job) & _may_run(suffix, needs, job)
-                        )
-                    work += min(_BATCH, firsts[tail + 1] - base - start) * 4 + found * len(jobs)
-                    if size + found > min(len(rows), len(parents) - base) or halted(halt):
-                        return NEVER, 0, -1
-                    if 3 * (size + found - first) > len(table):
-                        table, scores = np.full(2 * len(table), -1), np.empty(len(table), np.int64)
-                        for row in range(first if by_time else firsts[node] - base, size):
-                            table[_slot(rows, table, stamp, rows[row])] = stamp + row
-                    for old in batch[:found]:
-                        rows[unsigned(size)] = rows[unsigned(old)]
-                        suffix = rows[unsigned(size)]
-                        suffix.cost += own
-                        suffix.jobs[unsigned(job >> 6)] |= bit
-                        slot = unsigned(_slot(rows, table, stamp, suffix))
-                        other = table[slot] - stamp
-                        if other >= 0:
-                            # After a tie, another node's arcs may be the canonical optimum's.
-                            if rows[other].cost < suffix.cost + (base + other >= firsts[node]):
-                                continue
-                            if rows[other].cost > suffix.cost:
-                                rows[other].value = NEVER
-                        table[slot], parents[unsigned(base + size)], size = stamp + size, base + old, size + 1
-            firsts[node + 1] = base + size
-        peak = max(peak, base + size - firsts[oldest])
-        if size > first:
-            _tabulate(jobs, time, gains)
-        _score(jobs, network, suffixes, (head, stop), base, gains, on_time, scores)
-        most = _threshold(scores[: size - first], limit, width)
-        missed = min(missed, _thin_out(suffixes, (head, stop), base, scores, most, 2 * width))
-        head, size = stop, firsts[stop] - base
-    return missed, work, peak
+def along_times(jobs: Records, before: Records, waits: bool, halt: Ints, suffixes: Suffixes) -> int:
+    """Do the same with stage 1's labels, and no arcs."""
+    (rows, values, _, fronts), roster, tally = suffixes[:4], suffixes.roster, suffixes.tally[0]
+    idle, horizon, front, ring = len(jobs) - 1, len(before) - 1, signed(1), 1
+    while ring <= tally.reach:
+        ring = 2 * ring + 1
+    # By start, modulo the ring: the numbers of its suffixes, and a row with the best of each of their fields.
+    numbers, digests = np.zeros((ring + 1, 2), np.int64), np.empty(ring + 1, rows.dtype)
+    numbers[horizon & ring, 1], digests[horizon & ring] = 1, rows[0]
+    for time in range(horizon - 1, -2, -1):
+        head, label = front, before[max(time, 0)]
+        numbers[time & ring, 0] = numbers[time & ring, 1] = fronts[head].first
+        if fronts[front - 1].start > time + tally.reach:
+            break
+        if label.best >= NO_PATH:
+            continue
+        open_time(jobs, suffixes, time)
+        for place in range(-1 if waits or time < 0 else 0, idle + 1 if time >= 0 else 0):
+            job = roster.seated[place] if place >= 0 else idle
+            if job < 0:
+                break
+            end, seat = time + jobs[unsigned(job)].p, roster.seats[unsigned(job)]
+            there = unsigned(end & ring)
+            first, stop, digest = numbers[there, 0], numbers[there, 1], digests[there]
+            if (first == stop) | (job < digest.lowest) | (digest.jobs[unsigned(seat.word)] & seat.bit != 0):
+                continue
+            rest = avoiding(label, job)
+            slack = tally.limit - rest - priced(jobs[job], end)
+            if digest.cost > slack or (job < idle and not seat.earliest <= end <= seat.latest):
+                continue
+            if front + 2 >= len(fronts):
+                return -1
+            open_front(suffixes, front, job, rest)
+            tally.tests += stop - first
+            if not extend(jobs, suffixes, (first, stop), front, slack, time >= 0 and end < horizon):
+                return -1
+            front += fronts[front].first < fronts[front + 1].first
+        if not close_time(jobs, suffixes, head, front) or halted(halt):
+            return -1
+        if time < 0 and head < front:
+            return head
+        numbers[time & ring, 1] = fronts[front].first
+        _digest(rows, values, fronts[head].first - tally.base, tally.size, digests[time & ring])
+    fronts[front + 1].first = fronts[front].first
+    return front
 
 
-def whole_schedule(network: Network, suffixes: Suffixes, n: int) -> Ints | None:
-    """Return the jobs of the suffix that has reached the source, if one has."""
-    firsts = suffixes.firsts
-    if firsts[-2] == firsts[-1]:
-        return None
-    path = [int(firsts[-2])]
-    while path[-1]:
-        path.append(int(suffixes.parents[path[-1]]))
-    jobs = network.nodes["job"][firsts.searchsorted(path, "right") - 1]
-    return jobs[jobs < n]
+@inner(forceinline=True)
+def _digest(rows: Records, values: Ints, first: int, stop: int, digest: Any) -> None:
+    """Give `digest` these rows' least value as its cost, their least `lowest`, and the jobs that all have."""
+    for row in range(unsigned(first), unsigned(stop)):
+        fresh = row == unsigned(first)
+        digest.cost = values[row] if fresh else min(digest.cost, values[row])
+        digest.lowest = rows[row].lowest if fresh else min(digest.lowest, rows[row].lowest)
+        for word in range(len(digest.jobs)):
+            digest.jobs[word] = rows[row].jobs[word] & (-1 if fresh else digest.jobs[word])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, lean, signed
+from cddopt.core.jit import halted, lean, signed, unsigned
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
 
@@ -105,23 +105,33 @@ def label_backward(
 
 
 @lean
-def compress(network: Network, after: Records, keep: Flags, renamed: Indices, halt: Ints) -> tuple[int, int]:
-    """Move the kept arcs that the source reaches, their nodes and labels, to the front. Return how many."""
+def compress(network: Network, keep: Flags, left: Network, renamed: Indices, halt: Ints) -> tuple[int, int]:
+    """Copy the kept arcs that the source reaches, with their nodes, to `left`. Return how many.
+
+    That may be the network itself. `renamed` gets one more than each node's new index, or 0 if it is gone.
+    """
     nodes, tails, before = network
     size, arcs, first = 1, 0, np.uint32(0)
-    renamed[0] = 1  # one more than a node's new index, or 0 if it is gone
+    left.nodes[0], left.before[0], renamed[0] = nodes[0], before[0], 1
     for head in range(1, len(nodes)):
         if halted(halt):
             break
         had, stop = arcs, nodes[head].stop
         for arc in range(first, stop):
             tail = renamed[tails[arc]]
-            tails[arcs] = tail - 1
+            left.tails[unsigned(arcs)] = tail - 1
             arcs += keep[arc] & (tail > 0)
         first, renamed[head] = stop, 0
         if arcs > had or head == len(nodes) - 1:
-            nodes[size], before[size], after[size] = nodes[head], before[head], after[head]
-            nodes[size].stop = arcs
+            left.nodes[size], left.before[size] = nodes[head], before[head]
+            left.nodes[size].stop = arcs
             size += 1
             renamed[head] = size
     return size, arcs
+
+
+@lean
+def move_labels(labels: Records, renamed: Indices) -> None:
+    for node in range(len(renamed)):
+        if renamed[node]:
+            labels[renamed[node] - 1] = labels[node]

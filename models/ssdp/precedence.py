@@ -176,7 +176,7 @@ def propagate(
 
 @lean
 def foresee(
-    jobs: Records, network: Network, windows: Records, members: Ints, group: Group, keep: Flags, halt: Ints
+    jobs: Records, network: Network, windows: Records, members: Ints, group: Group, halt: Ints
 ) -> None:
     """Do as much of `propagate` as the checker does: by the windows alone, and only what follows a node."""
     nodes, (_, bits, sets) = network.nodes, group
@@ -187,6 +187,16 @@ def foresee(
         here.may_follow = here.must_follow = bits[job].own
         for other in members:
             here.may_follow |= bits[other].own * (end + jobs[other].p <= windows[other].latest)
-        if not windows[job].earliest <= end <= windows[job].latest:
+
+
+@lean
+def drop_outside(network: Network, windows: Records, keep: Flags) -> int:
+    """Drop the arcs into nodes outside their job's window, and return how many nodes those are."""
+    nodes, count = network.nodes, 0
+    for head in range(1, len(nodes)):
+        window = windows[nodes[head].job]
+        if not window.earliest <= nodes[head].end <= window.latest:
+            count += 1
             for arc in range(nodes[head - 1].stop, nodes[head].stop):
                 keep[arc] = False
+    return count

@@ -19,7 +19,7 @@ from cddopt.errors import TooLargeError
 
 from ..paths.labels import NO_PATH, Flags
 from ..paths.prices import RAMPED_JOB, choose_scale, price_cap, rank_order, scaled_jobs, set_prices
-from ..paths.shor import new_ascent
+from ..paths.shor import Ascent, new_ascent
 from ..paths.sweep import WINDOW
 from ..paths.tuning import Effort, climb
 from .precedence import narrow
@@ -168,9 +168,9 @@ class ExactSearch:
         """Return the jobs in the order in which the latest paths ran them."""
         return self.ranked[np.argsort(2 * self.ends - self.jobs["p"][:-1], kind="stable")]
 
-    def repair(self) -> None:
+    def repair(self, kicks: int = 0) -> None:
         if self.improve:
-            self.task.improve(self.traced_order(), 0 if self.ties is None else _REPAIR_KICKS)
+            self.task.improve(self.traced_order(), kicks if self.ties is None else _REPAIR_KICKS)
 
     def search_by_gap(self) -> None:
         """Run two searches for a better schedule. The wider the gap, the longer, as no proof is near."""
@@ -187,10 +187,10 @@ class ExactSearch:
         That is offered once both are done, so that the outcome does not depend on which is faster.
         """
         task, start = self.task, self.task.best_order
-        kicks = min(work // (self.n * min(self.n, 40)), 10 * self.n)
+        kicks = min(work // (self.n * min(self.n, 40)), self.n // 2 if self.n > 200 else 10 * self.n)
         if self.ties is not None:  # Kicks seldom lead far from the best schedule, and the paths do.
             kicks, start = work // (self.n * 20), self.traced_order()
-        if not self.improve or kicks == 0 or start is None:
+        if not self.improve or kicks < (1 if self.ties is not None else 10) or start is None:
             return bool(step())
         task.seed = (task.seed + 1) % 2**63  # or it would repeat the last search
         found: list[Ints] = []
@@ -210,8 +210,11 @@ class Relaxation(Protocol):
     def report(self, path: int) -> None:
         """Report the bound from the path that `cheapest` has just returned."""
 
-    def shrink(self) -> None:
-        """Delete what lies on no path within the limit. `cheapest` has just been called."""
+    def shrink(self, lightly: bool = False) -> None:
+        """Delete what lies on no path within the limit and, unless `lightly`, what dearer rules can find.
+
+        `cheapest` has just been called.
+        """
 
 
 def is_exhausted(search: ExactSearch, path: int) -> bool:
@@ -228,13 +231,23 @@ def conclude(search: ExactSearch, relaxation: Relaxation, path: int) -> bool:
     return exhausted
 
 
+def first_ascent(search: ExactSearch, caution: float = 1) -> Ascent:
+    """`caution` divides the first step."""
+    p = search.jobs["p"][:-1]
+    return new_ascent(np.sqrt(p / p.mean()), _FIRST_STEP / caution)._replace(slope=search.slope)
+
+
 def tune(
-    search: ExactSearch, relaxation: Relaxation, effort: Effort, shrink_at: float, caution: float = 1
+    search: ExactSearch,
+    relaxation: Relaxation,
+    effort: Effort,
+    shrink_at: float,
+    ascent: Ascent | None = None,
 ) -> bool:
     """Raise the bound by changing the prices, and return whether the relaxation is exhausted.
 
     It leaves the best prices set, and the relaxation labelled at them. It deletes whenever the gap has shrunk
-    by the factor `shrink_at`. `caution` divides its first step.
+    by the factor `shrink_at`. It goes on with the steps of an `ascent`, if it is given one.
     """
     shrunk_at, steps = np.inf, itertools.count()
 
@@ -252,8 +265,8 @@ def tune(
             search.repair()
         return value, target
 
-    p, prices = search.jobs["p"][:-1], search.prices.copy()  # A restart needs the old ones as they were.
-    ascent = new_ascent(np.sqrt(p / p.mean()), _FIRST_STEP / caution)._replace(slope=search.slope)
+    prices = search.prices.copy()  # A restart needs the old ones as they were.
+    ascent = ascent or first_ascent(search)
     if climb(evaluate, relaxation, prices, ascent, effort, search.halt)[0] == np.inf:
         return True
     search.prices = prices

@@ -16,14 +16,18 @@ from cddopt.errors import TooLargeError
 
 from ..paths.renting import coarse_bound, first_market
 from ..paths.tuning import Effort
+from .cores import Coring
 from .search import ExactSearch, take_up
 from .stages import Plan, run_stages
-from .starting import linked_start, start_by_rents
+from .starting import CHEAP_NODES, linked_start, start_by_rents
 from .table import SetupTable
 from .timeline import Timeline, table_bytes
 from .transcript import Transcript
 
 _FEW_JOBS, _FEW_NODES = 50, 3 * 10**6
+_NODE_CORES = Coring(least_size=0, depth=0.08, effort=Effort(50), settled=0.3)
+# Among few nodes a step takes less time than Python does, so the steps run compiled, on all the nodes.
+_BURSTS = Coring(least_size=0, depth=1, effort=Effort(25), settled=0.3)
 _BYTES_PER_PAIR = 12  # of jobs: their precedences, and the lists of the first grid
 _MOST_TIED_JOBS = 3000  # under precedences; working out their ties takes n³ steps, and cannot be halted
 
@@ -99,4 +103,10 @@ def search_all(search: ExactSearch, parameters: Parameters, memory: int) -> None
     start_by_rents(search, timeline, shrink)
     patience = 24 if search.n <= _FEW_JOBS // 2 else min(14 + search.n // 10, 30)
     efforts = Effort(steps, patience, 0.15), Effort(steps, 60, 0.03), Effort(steps, 40, 0.05)
-    run_stages(search, timeline, Plan(efforts, shrink, parameters.run_length), memory)
+    coring = _NODE_CORES if timeline.size > _FEW_NODES else None
+    # With very few jobs, stage 1 often closes the gap by itself, which makes a certificate.
+    if search.n > _FEW_JOBS // 2 and timeline.size <= CHEAP_NODES:
+        coring, shrink = _BURSTS, True
+    run_stages(
+        search, timeline, Plan(efforts, shrink, parameters.run_length, timeline.size * shrink, coring), memory
+    )

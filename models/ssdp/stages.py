@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cddopt.core.problem import longest_step
+
 from ..paths.labels import NO_PATH
 from ..paths.tuning import Effort
+from .cores import Coring, tune_on_cores
 from .graph import Graph
-from .search import ExactSearch, conclude, tune
+from .listing import WHOLE
+from .roster import is_regular
+from .search import ExactSearch, conclude, first_ascent, tune
 from .table import SetupTable
 from .timeline import Timeline
 
@@ -18,7 +23,14 @@ _MANY_NODES = 15 * 10**6
 _SHRINK_AT = 0.75  # of the gap at the last deletion
 _RETUNE_AT = 1.5  # times the least size since stage 3 last tuned the prices
 _MOST_TRACKED = 10  # jobs in one round of stage 3
-_WIDTHS = 100, 2000, 2**31  # of lists: suffixes at each time
+_CORING = Coring(least_size=300_000, depth=0.08, effort=Effort(150, 60, 0.03), settled=0.08)
+_WIDTHS = 100, 2000, WHOLE  # of lists under precedences: suffixes at each time
+# A list's effort is counted in tests of a suffix. So many take as long as:
+_LEAST_EFFORT = 2 * 10**6  # the smallest stage 2
+_PAIR_EFFORT = 10  # stage 2, by pair of nodes that can run back to back
+_ROUND_EFFORT = 70  # a round of stage 3, by arc
+_ROUNDS_PER_LIST = 15  # that the first list of stage 3 may take
+_EFFORT_PER_ROW, _EFFORT_PER_WIDTH = 100, 2000  # the latter by unit of time
 
 
 class Plan(NamedTuple):
@@ -27,24 +39,25 @@ class Plan(NamedTuple):
     efforts: tuple[Effort, Effort, Effort]
     shrinks_early: bool  # whether stage 1 deletes as it goes
     run_length: int  # for the dominance test, or 0 for none
-    first_work: int = 0  # what stage 1 is worth in arcs, if schedules are to be sought beside and after it
+    first_work: int = 0  # what stage 1 is worth in arcs, if schedules are to be sought beside it
+    coring: Coring | None = None  # for stage 1
 
 
 def run_stages(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan, memory: int) -> None:
     """Work until the task is closed, or the memory allows no more."""
-    task, (first, second, _) = search.task, plan.efforts
-    if not task.closed:
-        # Among so many nodes the usual first step overshoots, and dozens of dear passes go into braking.
-        caution = 5 if timeline.size > _MANY_NODES else 1
-        search.kicking(
-            plan.first_work, partial(tune, search, timeline, first, _SHRINK_AT * plan.shrinks_early, caution)
-        )
-    if plan.first_work and not task.closed:
-        search.search_by_gap()
+    task = search.task
+    _tune_nodes(search, timeline, plan)
     if task.closed:
         return
     timeline.shrink()
     memory, prices, sceptical = memory - timeline.bytes, search.prices, task.findings.sceptical
+    if isinstance(timeline, Timeline) and search.ties is None and search.transcript is None:
+        # It is worth it while there are fewer suffixes at a time than there would be arcs.
+        rows = timeline.pairs * longest_step(task.problem) // (2 * search.horizon)
+        effort = _LEAST_EFFORT + _PAIR_EFFORT * timeline.pairs
+        timeline.lister(memory).run(effort=effort, rows=rows + _LEAST_EFFORT // _EFFORT_PER_ROW)
+        if task.closed:
+            return
     patient = sceptical or task.problem.precedence is not None  # A list finds its own better schedules.
     room = memory if patient else min(memory, max(_FIRST_ROOM, _FIRST_ROOM_PER_NODE * timeline.size))
     steps = search.transcript
@@ -57,9 +70,9 @@ def run_stages(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan,
             if search.target == tried and not search.lower_target():
                 break
         else:
-            if not tune(search, graph, second, _SHRINK_AT):
+            if not _tune_arcs(search, graph, plan.efforts[1], memory):
                 if task.problem.precedence is None:
-                    _sublimate(search, graph, plan)
+                    _sublimate(search, graph, plan, memory)
                 else:
                     _list(search, graph, memory)
         if task.closed or sceptical:
@@ -73,21 +86,73 @@ def run_stages(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan,
         room = min(memory, 4 * room)
 
 
+def _tune_nodes(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan) -> None:
+    """Stage 1."""
+    if search.task.closed:
+        return
+    # Among so many nodes the usual first step overshoots, and dozens of dear passes go into braking.
+    caution, terms = (
+        5 if timeline.size > _MANY_NODES else 1,
+        (plan.efforts[0], _SHRINK_AT * plan.shrinks_early),
+    )
+    if isinstance(timeline, Timeline) and plan.coring is not None:
+        step = partial(tune_on_cores, search, timeline, plan.coring, *terms, caution)
+    else:
+        step = partial(tune, search, timeline, *terms, first_ascent(search, caution))
+    search.kicking(plan.first_work, step)
+    if isinstance(timeline, SetupTable) and not search.task.closed:
+        search.search_by_gap()
+
+
+def _tune_arcs(search: ExactSearch, graph: Graph, effort: Effort, memory: int) -> bool:
+    """Stage 2. Return whether no path is left. On a small network, a list often ends before tuning would."""
+    if search.ties is not None:
+        return tune(search, graph, effort, _SHRINK_AT)
+    if graph.size < _CORING.least_size:
+        if conclude(search, graph, graph.trace()):
+            return True
+        graph.shrink()
+        if not _try_lists(search, graph, _LEAST_EFFORT + _ROUND_EFFORT * graph.size // 2, memory):
+            return True
+    return tune_on_cores(search, graph, _CORING, effort, _SHRINK_AT)
+
+
+def _try_lists(search: ExactSearch, graph: Graph, effort: int, memory: int) -> int:
+    """Make a narrow list for a better schedule, then a whole one. Return its effort if that fails, or 0."""
+    lister = graph.lister(memory)
+    if (width := effort // (_EFFORT_PER_WIDTH * search.horizon)) >= 5:
+        lister.run(width)
+    return 0 if search.proven >= search.target else lister.run(effort=effort, rows=effort // _EFFORT_PER_ROW)
+
+
 def _list(search: ExactSearch, graph: Graph, memory: int) -> None:
     """Stage 3 under precedences. Narrow lists find the best schedule, and a whole one proves it."""
     for width in _WIDTHS:
         graph.shrink()
-        while not graph.list_suffixes(width, memory):
+        while graph.lister(memory).run(width):
             if not search.lower_target():
                 return
         if search.proven >= search.target:
             return
 
 
-def _sublimate(search: ExactSearch, graph: Graph, plan: Plan) -> None:
-    """Stage 3: track more and more jobs until no path is left. Lower the target if room runs out."""
-    tracked, count = np.zeros(search.n, dtype=bool), 3
-    tuned = graph.size
+def _sublimate(search: ExactSearch, graph: Graph, plan: Plan, memory: int) -> None:
+    """Stage 3: track more and more jobs until no path is left, or a list ends.
+
+    After a list that fails, the rounds get twice the work that it took. The target falls if room runs out.
+    """
+    # Lists are far shorter if jobs that are on time have one order, and far longer under setups.
+    rounds = _ROUNDS_PER_LIST if is_regular(search.task.problem) else 1
+    spent, wasted = 0, WHOLE
+    if search.ties is None:
+        graph.shrink(lightly=True)
+        if not (
+            wasted := _try_lists(search, graph, _LEAST_EFFORT + rounds * _ROUND_EFFORT * graph.size, memory)
+        ):
+            return
+        if graph.size >= _CORING.least_size and tune(search, graph, plan.efforts[2], _SHRINK_AT):
+            return
+    tracked, count, tuned = np.zeros(search.n, dtype=bool), 3, graph.size
     while True:
         graph.shrink()
         tuned = min(tuned, graph.size)
@@ -97,6 +162,11 @@ def _sublimate(search: ExactSearch, graph: Graph, plan: Plan) -> None:
             graph.shrink()
             tuned = graph.size
         size = graph.size
+        if spent >= 2 * wasted:
+            if not (more := _try_lists(search, graph, _LEAST_EFFORT + rounds * spent, memory)):
+                return
+            wasted += more + _ROUND_EFFORT * size
+        spent += _ROUND_EFFORT * size
         group = graph.next_group(tracked, count)
         if not search.kicking(size // 5, partial(graph.sublimate, group)):
             if count == 1 and not search.lower_target():

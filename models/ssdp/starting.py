@@ -13,19 +13,27 @@ from .search import ExactSearch
 from .table import SetupTable
 from .timeline import Timeline
 
-_CHEAP_NODES = 40_000  # With fewer, passes over all of them tune the prices sooner than the rents would.
+CHEAP_NODES = 40_000  # With fewer, passes over all of them tune the prices sooner than the rents would.
 _CERTIFIED_NODES = 10**9  # With more, a pass over all of them takes too long for a checkable bound.
 
 
 def start_by_rents(search: ExactSearch, timeline: Timeline, shrink: bool) -> Market:
     """Price the jobs by rents and, if stage 1 is to `shrink`, confine them."""
     task = search.task
-    market = first_market(task) if shrink or timeline.size > _CHEAP_NODES else guessed_market(task)
+    market = first_market(task) if shrink or timeline.size > CHEAP_NODES else guessed_market(task)
     search.prices = market.prices[search.ranked]
     calls: list[Callable[[], object]] = []
     if shrink and search.improve:
         # These kicks take about as long as the pass beside them.
-        calls.append(partial(task.improve, market.order(task.problem.p), min(search.horizon // 4000, 150)))
+        calls.append(
+            partial(
+                task.improve,
+                market.order(task.problem.p),
+                min(
+                    search.horizon // 1000 if search.n <= 200 else search.n // 4 + search.horizon // 2000, 500
+                ),
+            )
+        )
     if shrink and timeline.size <= _CERTIFIED_NODES:
         calls.append(timeline.certify)
     together(calls, task.threads)

@@ -88,7 +88,7 @@ class SetupTable:
     def report(self, path: int) -> None:
         self._search.report(path, "prices", self.demand)
 
-    def shrink(self) -> None:
+    def shrink(self, lightly: bool = False) -> None:
         search, (rows, lengths, costs, n, *_) = self._search, self._paths
         mirror, last = rows.copy(), costs.shape[1] - 1
         mirror["earliest"], mirror["latest"] = last - rows["latest"], last - rows["earliest"]

@@ -1,7 +1,7 @@
 """Stage 1 as a relaxation: its tables, its deletions and its certificate."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from cddopt.core.task import Demand
 from ..paths.labels import LABEL, Flags
 from ..paths.sweep import Grid, sift, sweep, trace_sweep, trim, whole_grid, window_grid
 from .building import Neighbours, link
+from .cores import Climber, climb_nodes
+from .listing import Lister, along_times
 from .network import Network
 from .precedence import last_predecessors, regular_from
 from .search import ExactSearch
@@ -52,6 +54,11 @@ class Timeline:
     def bytes(self) -> int:
         """The memory that the list of nodes fills. While it is copied, it takes as much again."""
         return 4 * min(self.size, self._room)
+
+    @property
+    def pairs(self) -> int:
+        """About how many pairs of nodes can run back to back."""
+        return int(np.square(self.grid.stops - self.grid.starts, dtype=np.float64).sum())
 
     @cached_property
     def precedes(self) -> Flags:
@@ -107,23 +114,32 @@ class Timeline:
         search.check()
         self._certify(path)
 
-    def shrink(self) -> None:
-        """Delete nodes, if a list of the rest fits in memory. Either way, fill `after`."""
-        search, times = self._search, len(self.after)
-        members = np.empty(min(self.size, self._room), np.uint32)
-        kept = Grid(members, np.empty(times, np.uint32), np.empty(times, np.uint32), search.waits)
-        free = sift(
-            search.jobs, self.grid, self._before, self.after, search.limit, kept, self.windows, search.halt
+    def core(self, limit: int) -> Climber:
+        kept, free = (
+            (self.grid, -1) if limit >= self._search.limit else self._sift(limit, self.windows.copy())
         )
-        search.check()
+        return partial(climb_nodes, kept if free >= 0 else self.grid, self._before)
+
+    def shrink(self, lightly: bool = False) -> None:
+        """Delete nodes, if a list of the rest fits in memory. Either way, fill `after`."""
+        search = self._search
+        kept, free = self._sift(search.limit, self.windows)
         search.record("sift", self.demand)
-        self.demand = Demand(sifted=len(members) - free)
+        self.demand = Demand(sifted=len(kept.members) - free)
         if free >= 0:
             self.grid, self.size = kept, len(kept.members) - free
             if self._narrows:
                 search.narrow(self.windows, self.precedes, Demand())
                 self.size -= trim(self.grid, self.windows, search.halt)
                 search.check()
+
+    def lister(self, memory: int) -> Lister:
+        """`shrink` has just been called."""
+        search, windows = self._search, self.windows
+        search.narrow(windows, self.precedes, Demand())
+        grow = partial(along_times, search.jobs, self._before, search.waits, search.halt)
+        nodes = int((windows["latest"] - windows["earliest"] + 1).clip(0).sum()) + search.horizon
+        return Lister(search, windows, self.precedes, nodes, memory, grow)
 
     def link(self, windows: Records, precedes: Flags, room: int, built: Network) -> tuple[int, int]:
         """Fill `built` with the network of stage 2, as the kernels of building.py do."""
@@ -136,6 +152,14 @@ class Timeline:
         return link(
             search.jobs, self.grid, self.after, neighbours, search.limit, room, built, offsets, search.halt
         )
+
+    def _sift(self, limit: int, windows: Records) -> tuple[Grid, int]:
+        search, times = self._search, len(self.after)
+        members = np.empty(min(self.size, self._room), np.uint32)
+        kept = Grid(members, np.empty(times, np.uint32), np.empty(times, np.uint32), search.waits)
+        free = sift(search.jobs, self.grid, self._before, self.after, limit, kept, windows, search.halt)
+        search.check()
+        return kept, free
 
     def _certify(self, path: int) -> None:
         search = self._search

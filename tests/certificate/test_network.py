@@ -372,14 +372,13 @@ BROKEN_LINKS = {
     "list: by node": ("suffixes", "by_time = not short.links.setups", "by_time = True"),
     "list: an arc": ("suffixes", "+ rest > limit", "+ rest >= limit"),
     "list: open ramps": ("suffixes", " - ramps[1, k, time]", ""),
-    "list: giving way on time": ("suffixes", "jobs[k].due < time", "jobs[k].due + 1 < time"),
+    "list: giving way on time": ("suffixes", "job.due >= time", "job.due + 1 >= time"),
     "list: giving way early": ("suffixes", "job.alpha or job.release", "job.release"),
     "list: giving way before a release": ("suffixes", "job.alpha or job.release", "job.alpha"),
-    "list: giving way to a predecessor": (
-        "suffixes",
-        "may_run(store, row, k, k)",
-        "may_run(store, row, k, len(jobs) - 1)",
-    ),
+    "list: giving way to a predecessor": ("suffixes", " and holds_all(store, row, k))", ")"),
+    "list: its own cost": ("suffixes", "own > most", "own >= most"),
+    "list: overdue": ("suffixes", "job.earliest > time", "job.earliest >= time"),
+    "list: no room": ("suffixes", "by_release) <= time", "by_release) < time"),
 }
 BROKEN_INSTANCES = {
     "cost: earliness": ("schedule", "job.due_from - end,", "job.due - end,"),

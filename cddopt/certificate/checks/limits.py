@@ -47,6 +47,11 @@ def step_work(rule: str, n: int, horizon: int, sifted: int) -> int:
     return 5 * sifted + 100 * horizon + joining if sifted else 0
 
 
+def suffix_work(n: int, reads_all_jobs: bool) -> int:
+    """Return what a new suffix of a list counts for."""
+    return 20 + (n if reads_all_jobs else n // 8)
+
+
 def arcs_work(arcs: int) -> int:
     """Return what the price rule counts for on so many arcs."""
     return 10**7 + 5 * arcs if arcs else 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from .arcs import by_head, cheap_arcs
 from .horizon import Shortened
-from .limits import MAX_SUFFIX_WORDS
+from .limits import MAX_SUFFIX_WORDS, suffix_work
 from .loops import expect, helper, loop
 from .paths import NEVER, Array, Labels, ProofNetwork, avoiding, scaled_cost, value
 from .reading import UnreadableError
@@ -18,6 +18,7 @@ from .reading import UnreadableError
 BITS = 60  # jobs in one word of a set
 PRIME = 2_147_483_629
 LEFT, NO_ROOM, TOO_LONG, NONE_LEFT = range(4)
+helper(suffix_work)
 
 
 class SuffixStore(NamedTuple):
@@ -27,52 +28,84 @@ class SuffixStore(NamedTuple):
     cost: Array
     value: Array  # the cost, less its jobs' prices, and with the ramps that they leave open; NEVER once out
     lowest: Array  # No job with a lower number may run directly before it.
-    table: Array  # numbers of suffixes, by a hash of their sets
+    key: Array  # a hash of the set
+    table: Array  # numbers of suffixes, by key
     first: Array  # by node: its suffixes are those from first to before stop
     stop: Array
     gains: Array  # by job: what it adds to a value at the present time
-    required: Array  # by job: the set of its successors; and last, for the source, all jobs
+    on_time: Array  # the jobs that may end on time at the present time, highest first; and then −1
+    required: Array  # by job: the set of its successors; and last, the jobs that cannot end so early
 
 
 class ListRules(NamedTuple):
     limit: int
+    most: int  # the greatest scaled cost of a schedule that is to be ruled out
     work: int  # that is left
+    ramped: bool
+    by_release: Array  # the jobs, if any has a release date
     by_time: bool  # whether suffixes are rivals if they have the same start, or need the same node
     regular: bool  # whether any job may end sooner, and loses nothing by it
 
 
 @helper
-def may_run(store: SuffixStore, row: int, j: int, needs: int) -> bool:
-    """Whether this row's set lacks job j, and holds the required set number `needs`."""
-    allowed = not store.sets[row, j // BITS] >> j % BITS & 1
-    for word in range(store.sets.shape[1]):
-        allowed = allowed and not store.required[needs, word] & ~store.sets[row, word]
-    return allowed
+def holds(store: SuffixStore, row: int, j: int) -> bool:
+    return store.sets[row, j // BITS] >> j % BITS & 1 == 1
 
 
 @helper
-def lowest_before(jobs: Array, store: SuffixStore, row: int, time: int) -> int:
+def holds_all(store: SuffixStore, row: int, needs: int) -> bool:
+    """Whether this row's set holds the required set number `needs`."""
+    lacking = 0
+    for word in range(store.sets.shape[1]):
+        lacking |= store.required[needs, word] & ~store.sets[row, word]
+    return lacking == 0
+
+
+@helper
+def move_to(jobs: Array, ramps: Array, store: SuffixStore, time: int) -> None:
+    """Set what depends on the time at which suffixes start."""
+    n, count = len(jobs) - 1, 0
+    for k in range(n - 1, -1, -1):
+        job = jobs[k]
+        store.gains[k] = (ramps[0, k, time] - ramps[1, k, time] if job.ramped else 0) - job.price
+        if job.earliest > time:
+            store.required[n + 1, k // BITS] |= 1 << k % BITS
+        elif job.due >= time:
+            store.on_time[count], count = k, count + 1
+    store.on_time[count] = -1
+
+
+@helper
+def lowest_before(store: SuffixStore, row: int) -> int:
     """Return a job that could move to just before this suffix and be on time. No lower job stands there."""
-    for k in range(len(jobs) - 2, -1, -1):
-        if jobs[k].due < time:
-            break
-        if may_run(store, row, k, k):
-            return k
+    for k in store.on_time:
+        if k < 0 or (not holds(store, row, k) and holds_all(store, row, k)):
+            return max(k, 0)
     return 0
+
+
+@helper
+def soonest_start(jobs: Array, store: SuffixStore, row: int, by_release: Array) -> int:
+    """Return a time before which the jobs that this row's set lacks cannot all be done."""
+    time = 0
+    for k in by_release:
+        if not holds(store, row, k):
+            time = max(time, jobs[k].release) + jobs[k].p
+    return time
 
 
 @helper
 def find_slot(store: SuffixStore, new: int, rivals: int) -> tuple[int, int]:
     """Return the table's place for this row's set among the suffixes from `rivals` on, and the tries."""
-    rows, slot, tries = len(store.cost), 0, 0
-    for word in range(store.sets.shape[1]):
-        slot = (slot + store.sets[new, word] % PRIME) * 1_000_000_007 % PRIME
+    rows, slot, tries = len(store.cost), store.key[new], 0
     while True:
-        slot, tries, same = (slot + 1) & rows - 1, tries + 1, True
+        slot, tries = (slot + 1) & rows - 1, tries + 1
         if store.table[slot] < rivals:
             return slot, tries
-        for word in range(store.sets.shape[1]):
-            same = same and store.sets[store.table[slot] & rows - 1, word] == store.sets[new, word]
+        rival = store.table[slot] & rows - 1
+        same = store.key[rival] == store.key[new]
+        for word in range(store.sets.shape[1] if same else 0):
+            same = same and store.sets[rival, word] == store.sets[new, word]
         if same:
             return slot, tries
 
@@ -92,12 +125,8 @@ def follow(
     jobs: Array, ramps: Array, network: ProofNetwork, onward: Labels, rules: ListRules, store: SuffixStore
 ) -> int:
     """Extend the suffixes along the arcs of the reversed network, which are sorted by head."""
-    (job, end, tail, head), (limit, work, by_time, regular), n, rows = (
-        network,
-        rules,
-        len(jobs) - 1,
-        len(store.cost),
-    )
+    (job, end, tail, head), (limit, most, work, ramped, by_release, by_time, regular) = network, rules
+    n, rows, words = len(jobs) - 1, len(store.cost), store.sets.shape[1]
     size, rivals, time, store.stop[0] = 1, 1, end[0], 1
     for arc in range(len(tail)):
         u, v = tail[arc], head[arc]
@@ -106,30 +135,28 @@ def follow(
             store.first[v], rivals = size, rivals if by_time and start == time and not is_source else size
         if start < time:
             time = start
-            for k in range(n):
-                store.gains[k] = (ramps[0, k, time] - ramps[1, k, time] if jobs[k].ramped else 0) - jobs[
-                    k
-                ].price
+            move_to(jobs, ramps, store, time)
         rest = 0 if is_source else value(jobs[j], ramps, end[v]) + avoiding(onward, v, jobs[job[u]].guard)
+        own = scaled_cost(jobs[j], end[v])
+        key = (j + 1) ** 3 % PRIME * (j + 7) ** 2 % PRIME * 48_271 % PRIME if j < n else 0
         for number in range(store.first[u], store.stop[u]):
             old, new, work = number & rows - 1, size & rows - 1, work - 1
             if size - number >= rows or 2 * (size - rivals) >= rows or work < 0:
                 return TOO_LONG if work < 0 else NO_ROOM
-            if (
-                store.value[old] + rest > limit
-                or j < store.lowest[old]
-                or not may_run(store, old, j, j + is_source)
-            ):
+            if store.value[old] + rest > limit or j < store.lowest[old] or store.cost[old] + own > most:
+                continue
+            if holds(store, old, j) or not holds_all(store, old, j):
+                continue
+            for word in range(words):
+                store.sets[new, word] = store.sets[old, word]
+            store.sets[new, j // BITS] |= (j < n) << j % BITS
+            if not holds_all(store, new, n + 1):
                 continue
             if is_source:
                 return LEFT
-            for word in range(store.sets.shape[1]):
-                store.sets[new, word] = store.sets[old, word] | (1 << j % BITS) * (
-                    word == j // BITS and j < n
-                )
-            cost = min(store.cost[old] + scaled_cost(jobs[j], end[v]), NEVER)
+            cost, store.key[new] = store.cost[old] + own, store.key[old] ^ key
             slot, tries = find_slot(store, new, rivals)
-            work -= tries + n
+            work -= tries + suffix_work(n, ramped or len(by_release) > 0)
             if store.table[slot] >= rivals:
                 rival = store.table[slot] & rows - 1
                 if store.cost[rival] < cost or (
@@ -139,9 +166,10 @@ def follow(
                 if store.cost[rival] > cost:
                     store.value[rival] = NEVER
             store.table[slot], store.cost[new], size = size, cost, size + 1
-            total = value_of(store, new)
-            store.value[new] = total if total + onward.best[v] <= limit else NEVER
-            store.lowest[new] = lowest_before(jobs, store, new, time) if regular else 0
+            total = value_of(store, new) if ramped else store.value[old] + own - jobs[j].price
+            fits = total + onward.best[v] <= limit and soonest_start(jobs, store, new, by_release) <= time
+            store.value[new] = total if fits else NEVER
+            store.lowest[new] = lowest_before(store, new) if regular and fits else 0
         store.stop[v] = size
     return NONE_LEFT
 
@@ -162,15 +190,16 @@ def no_suffix_is_whole(
     n, network, rows, words = len(jobs) - 1, turned_round(jobs, network), 2**8, (len(jobs) - 1) // BITS + 1
     _, onward = cheap_arcs(jobs, ramps, network, limit)
     by_time = not short.links.setups
-    rules = ListRules(
-        limit, work, by_time, by_time and not any(job.alpha or job.release for job in short.jobs)
-    )
+    regular = by_time and not any(job.alpha or job.release for job in short.jobs)
+    by_release = np.argsort(jobs.release[:n])[: n * bool(jobs.release[:n].any())]
+    most, ramped = limit + sum(jobs.price.tolist()), bool(jobs.ramped.any())
+    rules = ListRules(limit, most, work, ramped, by_release, by_time, regular)
     bits = np.zeros((n + 2, words * BITS), np.int64)
-    bits[: n + 1, : n + 1], bits[n + 1, :n] = precedes, 1
+    bits[: n + 1, : n + 1] = precedes
     required = bits.reshape(n + 2, words, BITS) @ (1 << np.arange(BITS))
-    while rows * (words + 4) <= MAX_SUFFIX_WORDS:
-        shapes = (rows, words), rows, rows, rows, rows, len(network.job), len(network.job), n
-        store = SuffixStore._make([*(np.zeros(shape, np.int64) for shape in shapes), required])
+    while rows * (words + 5) <= MAX_SUFFIX_WORDS:
+        shapes = (rows, words), *[rows] * 5, len(network.job), len(network.job), n, n + 1
+        store = SuffixStore._make([*(np.zeros(shape, np.int64) for shape in shapes), required.copy()])
         expect(len(network.tail) + 20 * rows)
         outcome = follow(jobs, ramps, network, onward, rules, store)
         if outcome == TOO_LONG:
@@ -178,5 +207,5 @@ def no_suffix_is_whole(
         if outcome != NO_ROOM:
             return outcome == NONE_LEFT
         del store
-        rows *= 4 if 4 * rows * (words + 4) <= MAX_SUFFIX_WORDS else 2
+        rows *= 4 if 4 * rows * (words + 5) <= MAX_SUFFIX_WORDS else 2
     raise UnreadableError("its list of suffixes outgrows the checker's limits on work or memory")

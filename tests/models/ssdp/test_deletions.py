@@ -11,6 +11,7 @@ from cddopt import Instance
 from cddopt.core import rents
 from cddopt.core.task import Findings, Task
 from cddopt.models.ssdp import Parameters, graph, search, solve, solving, stages
+from cddopt.models.ssdp.listing import Lister
 from cddopt.models.ssdp.search import ExactSearch
 from cddopt.models.ssdp.timeline import Timeline
 
@@ -21,6 +22,7 @@ COUNT = 120
 def reached(monkeypatch):
     """How often each step ran: `link` is stage 2, `sublimate` stage 3."""
     calls = Counter()
+    monkeypatch.setattr(Lister, "run", lambda *arguments, **limits: 1)  # It would end these at once.
 
     def count(owner, name):
         real = getattr(owner, name)
@@ -55,6 +57,7 @@ def spoil_prices(patch, rng):
     patch.setattr(rents, "MOST_KNOTS", int(rng.choice([1, 1, 3, 9])))
     patch.setattr(graph, "_GROUP", int(rng.choice([1, 2, 3, 62])))
     patch.setattr(graph, "_PART", int(rng.choice([5, 30, 10_000])))
+    patch.setattr(stages, "_CORING", stages._CORING._replace(least_size=int(rng.choice([0, 10**6]))))
 
 
 @pytest.mark.parametrize("kind", oracle.CLASSES)
@@ -108,6 +111,7 @@ def test_mid_sized_optima_full_of_ties_agree_with_the_checker(early, monkeypatch
         with monkeypatch.context() as patch:
             patch.setattr(graph, "_GROUP", int(rng.choice([2, 5, 11])))
             patch.setattr(graph, "_PART", 40)
+            patch.setattr(Lister, "run", lambda *arguments, **limits: 1)
             findings = Findings(instance.scaled)
             Task(findings).offer(rng.permutation(instance.n))
             findings.cost = min(findings.cost, truth.objective + 1)

@@ -12,6 +12,7 @@ from cddopt.core.precedence import keeping
 from cddopt.core.problem import NO_SCHEDULE
 from cddopt.core.task import Findings, Task
 from cddopt.models.ssdp import graph, ramps, stages
+from cddopt.models.ssdp.listing import Lister
 from cddopt.models.ssdp.search import ExactSearch, take_up
 from cddopt.models.ssdp.solving import Parameters, search_all
 
@@ -78,6 +79,7 @@ def test_propagation_follows_arcs_that_are_longer_than_any_job(monkeypatch):
 def test_a_restart_links_at_the_prices_of_stage_1(setups, monkeypatch):
     monkeypatch.setattr(stages, "_FIRST_ROOM", 10_000)
     monkeypatch.setattr(stages, "_FIRST_ROOM_PER_NODE", 0)
+    monkeypatch.setattr(Lister, "run", lambda *arguments, **limits: 1)
     rng, real, prices = np.random.default_rng(0), graph.Graph.link, {}
 
     def link(network):

@@ -57,7 +57,7 @@ def assert_accepted(instance, bound, proof, demands):
 
 @pytest.mark.parametrize("kind", ["no-idle", "idle", "weighted-tardiness", "release", "mixed"])
 def test_each_bound_on_the_way_is_confirmed(kind, monkeypatch):
-    rng, rules = np.random.default_rng(0), Counter()
+    rng, rules, try_lists = np.random.default_rng(0), Counter(), stages._try_lists
     draw = oracle.random_instances if kind in oracle.CLASSES else oracle.random_window_instances
     for instance in draw(kind, 40, seed=9, min_jobs=5, max_jobs=8):
         if (optimum := oracle.scaled_optimum(instance.scaled)) >= oracle.NEVER:
@@ -68,12 +68,16 @@ def test_each_bound_on_the_way_is_confirmed(kind, monkeypatch):
         monkeypatch.setattr(rents, "MOST_KNOTS", int(rng.choice([1, 3, 9])))
         monkeypatch.setattr(stages, "_FIRST_ROOM", rng.choice([3000, 2**25]))
         monkeypatch.setattr(stages, "_FIRST_ROOM_PER_NODE", 0)
+        monkeypatch.setattr(stages, "_try_lists", try_lists if rng.random() < 0.4 else lambda *arguments: 1)
+        monkeypatch.setattr(
+            stages, "_CORING", stages._CORING._replace(least_size=int(rng.choice([0, 10**6])))
+        )
         findings, reports = written(instance, rng.permutation(instance.n), int(rng.choice([0, 2, 20])), 3)
         assert findings.cost == findings.lower_bound == optimum
         for bound, proof, demands in reports:
             assert_accepted(instance, bound, proof, demands)
             rules.update(rule for step in proof.get("steps", []) for rule in step)
-    assert rules.keys() == {"rents", "narrow", "sift", "prices", "split"}
+    assert rules.keys() == {"rents", "narrow", "sift", "prices", "split", "list"}
 
 
 @pytest.mark.parametrize("early", [0, 1])

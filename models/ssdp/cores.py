@@ -1,0 +1,141 @@
+"""Tuning the prices on a *core*: the few nodes or arcs that lie on nearly cheapest paths.
+
+A core only proposes prices. Each bound comes from a pass over the whole relaxation.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from cddopt.core.jit import inner, kernel
+from cddopt.core.jobs import Records
+from cddopt.core.problem import Floats, Ints
+
+from ..paths.labels import NO_PATH
+from ..paths.prices import set_prices
+from ..paths.shor import Ascent
+from ..paths.sweep import sweep, trace_sweep
+from ..paths.tuning import Effort, compiled_climb
+from .network import label_forward, trace_network
+from .search import ExactSearch, Relaxation, conclude, first_ascent, tune
+
+_DEEPEST = 0.4  # of the gap
+_SHARES = 1, 1 / 2, 1 / 4, 0  # of a proposed change
+_KICKS = 3  # for each repair
+
+
+class Pricing(NamedTuple):
+    """What a kernel needs of the search."""
+
+    jobs: Records
+    scale: int
+    cap: int
+    target: float
+    ends: Ints
+    halt: Ints
+
+
+Climber = Callable[[Pricing, Floats, Ascent, Effort], float]
+"""Improves prices in place, and returns their bound on a core."""
+
+
+class Cored(Relaxation, Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def core(self, limit: int) -> Climber:
+        """Take the paths within this limit. `cheapest` has just been called."""
+
+
+class Coring(NamedTuple):
+    least_size: int  # of a relaxation that is worth it
+    depth: float  # of the first core, as a share of the gap
+    effort: Effort  # on each core
+    settled: float  # The prices are, once a core promises less than this share of the gap.
+
+
+def tune_on_cores(
+    search: ExactSearch,
+    relaxation: Cored,
+    coring: Coring,
+    effort: Effort,
+    shrink_at: float,
+    caution: float = 1,
+) -> bool:
+    """Do as `tune` does, but on cores for as long as the relaxation is large and they keep their promise."""
+    depth, shrunk_at, ascent, steps = coring.depth, math.inf, first_ascent(search, caution), effort.steps
+    path, labelled = 0, False
+    while steps > 0 and relaxation.size >= coring.least_size and depth <= max(coring.depth, _DEEPEST):
+        if not labelled and conclude(search, relaxation, path := relaxation.cheapest()):
+            return True
+        each = coring.effort._replace(steps=min(steps, coring.effort.steps))
+        steps, value = steps - each.steps, search.value(path)
+        promise, path = _try_core(search, relaxation, path, depth, ascent, each)
+        if search.value(path) - value < promise / 2:
+            depth, ascent = 3 * depth, first_ascent(search, 3 * caution)
+        if conclude(search, relaxation, path):
+            return True
+        search.repair(_KICKS)
+        left = search.target - search.value(path)
+        if path > search.limit or promise < coring.settled * (promise + left):
+            return conclude(search, relaxation, path)
+        labelled = not (shrink_at and left < shrink_at * shrunk_at)
+        if not labelled:
+            shrunk_at = left
+            relaxation.shrink(lightly=True)
+    return tune(search, relaxation, effort._replace(steps=steps), shrink_at, ascent)
+
+
+def _try_core(
+    search: ExactSearch, relaxation: Cored, path: int, depth: float, ascent: Ascent, effort: Effort
+) -> tuple[float, int]:
+    """Tune the prices on a core. Return what that promised to gain, and the whole relaxation's new path."""
+    start, value, proposed = search.prices, search.value(path), search.prices.copy()
+    pricing = Pricing(search.jobs, search.scale, search.cap, float(search.target), search.ends, search.halt)
+    climb = relaxation.core(search.limit - int((1 - depth) * (search.limit - path)))
+    promise = min(climb(pricing, proposed, ascent, effort), search.target) - value
+    search.check()
+    # Prices that exploit what the core lacks are taken back, as the bound is concave in them.
+    for share in _SHARES:
+        search.prices = start + share * (proposed - start)
+        if search.value(path := relaxation.cheapest()) >= value:
+            break
+    return promise, path
+
+
+@inner(forceinline=True)
+def _bound(pricing: Pricing, path: int, total: int) -> tuple[float, float]:
+    return np.inf if path >= NO_PATH else (path + total) / pricing.scale, pricing.target
+
+
+@inner
+def _over_nodes(core: Any, prices: Floats, slope: Floats, best: float) -> tuple[float, float]:
+    pricing, grid, before = core
+    total = set_prices(pricing.jobs, prices, pricing.scale, pricing.cap)
+    path = sweep(pricing.jobs, grid, before, pricing.halt)
+    trace_sweep(pricing.jobs, before, slope, pricing.ends, pricing.halt)
+    return _bound(pricing, path, total)
+
+
+@inner
+def _over_arcs(core: Any, prices: Floats, slope: Floats, best: float) -> tuple[float, float]:
+    pricing, network = core
+    total = set_prices(pricing.jobs, prices, pricing.scale, pricing.cap)
+    path = label_forward(pricing.jobs, network, pricing.halt)
+    if path < NO_PATH:
+        trace_network(pricing.jobs, network, slope, pricing.ends)
+    return _bound(pricing, path, total)
+
+
+@kernel
+def climb_nodes(
+    grid: Any, before: Records, pricing: Pricing, prices: Floats, ascent: Ascent, effort: Effort
+) -> float:
+    return compiled_climb(_over_nodes, (pricing, grid, before), prices, ascent, effort, pricing.halt)[0]
+
+
+@kernel
+def climb_arcs(network: Any, pricing: Pricing, prices: Floats, ascent: Ascent, effort: Effort) -> float:
+    return compiled_climb(_over_arcs, (pricing, network), prices, ascent, effort, pricing.halt)[0]
