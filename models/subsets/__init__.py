@@ -58,7 +58,6 @@ def _rules(problem: Problem, ranked: Ints) -> Canon:
     for number, job in reversed(list(enumerate(jobs[:-1].tolist()))):
         twin[number], latest[job] = latest.get(job, number), number
     keys = _KEYS[: len(ranked)]
-    release = windows_of(problem).release[ranked]
-    by_release = release.argsort()[: len(ranked) * (problem.idle and release.any())]
+    release = windows_of(problem).release
     due_last = not (problem.idle or problem.alpha.any() or release.any())
-    return Canon(jobs, twin, keys, default_horizon(problem), problem.idle, by_release, due_last)
+    return Canon(jobs, twin, keys, default_horizon(problem), problem.idle, due_last)

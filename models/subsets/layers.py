@@ -42,6 +42,7 @@ class Outlook(NamedTuple):
     prices: Floats
     rents: Rents
     margin: float
+    queue: Ints  # [place]: a job and its earliest end, by earliest start
     by_ratio: Ints  # the jobs by falling β/p and by falling α/p, if `_drop_hopeless` is to test pieces
 
 
@@ -68,7 +69,15 @@ def blind_outlook(rules: Canon) -> Outlook:
         [by_falling_ratio(rules.jobs[key][:n], rules.jobs["p"][:n]) for key in ("beta", "alpha")]
     )
     rents = Rents(zeros, zeros, 0.0, 62)
-    return Outlook(bits[:1], np.array([0, n]), stretches, before, bits, zeros, rents, 1e30, by_ratio)
+    queue = queue_of(rules, stretches)[: n * (rules.jobs["earliest"] > rules.jobs["p"]).any()]
+    return Outlook(bits[:1], np.array([0, n]), stretches, before, bits, zeros, rents, 1e30, queue, by_ratio)
+
+
+def queue_of(rules: Canon, stretches: Records) -> Ints:
+    earliest = np.full(len(rules.twin), rules.horizon + 1)
+    np.minimum.at(earliest, stretches["job"], stretches["earliest"])
+    jobs = (earliest - rules.jobs["p"][:-1]).argsort(kind="stable")
+    return np.column_stack([jobs, earliest[jobs]])
 
 
 def search(rules: Canon, outlook: Outlook, limit: int, effort: int, memory: int, halt: Ints) -> Ending:
@@ -265,12 +274,15 @@ def _extend(
         if known == len(outlook.memories) or outlook.memories[known] != here.memory:
             continue
         lowest, soonest = _lowest_next(rules, members, here.work), 0
-        for number in rules.by_release:
+        for place in range(len(outlook.queue)):
+            number = outlook.queue[place, 0]
             if not _holds(members, number):
-                soonest = max(soonest + rules.jobs[number].p, rules.jobs[number].earliest)
+                soonest = max(soonest + rules.jobs[unsigned(number)].p, outlook.queue[place, 1])
         soonest, closing, parent = max(soonest, here.work), 0, here.head
         while parent != NONE:
             closing, parent = max(closing, old.pieces[parent].last), old.pieces[parent].following
+        if soonest > closing:
+            continue
         effort -= (outlook.starts[known + 1] - outlook.starts[known]) // 4
         for row in range(outlook.starts[known], outlook.starts[known + 1]):
             stretch = outlook.stretches[unsigned(row)]

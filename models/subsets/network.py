@@ -8,7 +8,7 @@ from cddopt.core.problem import Floats, Ints
 
 from ..paths.labels import NOBODY
 from .arcs import FLOAT_LABEL, BucketArcs, join, label_backward, label_forward, trace
-from .layers import STRETCH, Outlook
+from .layers import STRETCH, Outlook, queue_of
 from .nodes import Canon, Nodes, memory_ranks, run_starts, select
 
 _ARCS_PER_NODE = 8  # what a node counts for in a network's size
@@ -90,7 +90,7 @@ class BucketNetwork:
         return self.kept._replace(nodes=nodes, room=room, prices=self.prices)
 
 
-def outlook(kept: Nodes, limit: int) -> Outlook:
+def outlook(rules: Canon, kept: Nodes, limit: int) -> Outlook:
     """Return what labelled nodes say of the schedules within `limit`."""
     nodes, _, prices, bits, rents = kept
     order = np.lexsort((nodes["job"], memory_ranks(nodes)))
@@ -109,4 +109,6 @@ def outlook(kept: Nodes, limit: int) -> Outlook:
     before["best"], before["second"] = nodes["reach"] - weights, nodes["second"] - weights
     before["job"], margin = nodes["previous"], rents.margin(prices, limit)
     starts, no_jobs = np.append(starts, len(firsts)), np.empty((2, 0), np.int64)
-    return Outlook(memories, starts, stretches, before, bits, prices, rents, margin, no_jobs)
+    return Outlook(
+        memories, starts, stretches, before, bits, prices, rents, margin, queue_of(rules, stretches), no_jobs
+    )

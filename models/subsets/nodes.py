@@ -31,7 +31,6 @@ class Canon(NamedTuple):
     keys: Ints  # random, for hashing sets
     horizon: int
     waits: bool
-    by_release: Ints  # the jobs, if any has a release date that they may wait for
     due_last: bool  # whether the job with the latest due date runs last if that is in time
 
 

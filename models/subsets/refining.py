@@ -101,7 +101,7 @@ class Refiner:
             value, network = self._tune(network, limit, gap, size)
             limit = min(stage.limit, task.best_cost - 1)
             kept = network.survivors(limit)
-            if task.halt[0] or self.finishes(outlook(kept, limit), limit, _effort(network.size)):
+            if task.halt[0] or self.finishes(outlook(self._rules, kept, limit), limit, _effort(network.size)):
                 break
             task.seed = (task.seed + 1) % 2**63  # or it would repeat the last search
             task.improve(task.incumbent(), min(network.size // len(self._p) ** 2, len(self._p)))
@@ -112,7 +112,7 @@ class Refiner:
             growth = size / network.size * len(network.kept.nodes) / max(1, len(kept.nodes))
             divided = self._divide(_Stage(kept, limit, value, False, by_time, by_jobs), growth)
             if divided is None:
-                self.finishes(outlook(kept, limit), limit, 2**62)
+                self.finishes(outlook(self._rules, kept, limit), limit, 2**62)
                 break
             stage = divided
         return sure
@@ -182,7 +182,7 @@ class Refiner:
 
 def _effort(size: int) -> int:
     """Return the dynamic program's share of a round."""
-    return 32 * size + 4 * 10**6
+    return 64 * size + 4 * 10**6
 
 
 def _lowered(stage: _Stage) -> _Stage:
