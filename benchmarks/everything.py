@@ -21,7 +21,7 @@ SECTIONS = {  # Without any, a script runs those that it runs by default.
     "ssdp": "wt40 wt100 wt200 almeida idle others",
     "decomposition": "",
     "ils": "wt100 geiger warm",
-    "large": "geiger potts huge threads300",
+    "large": "geiger potts huge threads500",
     "windows": "",
     "links": "tight ils precedence others",
     "certificates": "",

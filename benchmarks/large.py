@@ -1,6 +1,6 @@
 """Weighted tardiness with 300 to 10,000 jobs, as on a machine with two cores and 8 GB.
 
-python benchmarks/large.py [geiger] [potts] [huge] [threads300] [threads500]
+python benchmarks/large.py [geiger] [potts] [huge] [threads500]
 
 geiger needs the folder CDDOPT_GEIGER, as in ils.py.
 """
@@ -10,9 +10,10 @@ import os
 import sys
 from functools import partial
 
+import numpy as np
 from harness import show, two_cores
 from ils import geiger_instances
-from ssdp import LEVELS
+from ssdp import LEVELS, watching_memory
 
 import cddopt
 from cddopt import Instance
@@ -25,9 +26,11 @@ def classes(n: int) -> list[Instance]:
 def geiger() -> None:
     proven = count = 0
     for instance, best in geiger_instances():
-        result = cddopt.solve(instance, time_limit=300)
+        with watching_memory() as samples:
+            result = cddopt.solve(instance, time_limit=300)
         show(f"{instance.name}: cost less the best known {best}", result.objective - best, "", at_most=0)
-        show(f"{instance.name}: {result.status} after", result.seconds, "s", at_most=60)
+        show(f"{instance.name}: {result.status} after", result.seconds, "s", at_most=20)
+        show(f"{instance.name}: peak memory", max(samples) / 1e9, "GB", at_most=3.75 / 2)
         proven, count = proven + (result.status == "optimal"), count + 1
     if count:
         show("Geiger's instances: proven in 5 minutes each", proven, f"of {count}", at_least=count)
@@ -39,7 +42,7 @@ def potts() -> None:
         result = cddopt.solve(instance)
         show(f"{instance.name}: gap after {result.seconds:.0f} s", result.gap_percent, "%")
         proven += result.status == "optimal"
-    show("potts1000: proven in 60 s each", proven, "of 25", at_least=20)
+    show("potts1000: proven in 60 s each", proven, "of 25", at_least=23)
 
 
 def huge() -> None:
@@ -48,17 +51,21 @@ def huge() -> None:
 
 
 def threads(n: int) -> None:
-    seconds = {"1": 0.0, "2": 0.0}
-    for instance, count in itertools.product(classes(n), seconds):
-        os.environ["CDDOPT_THREADS"] = count
-        seconds[count] += cddopt.solve(instance).seconds
-    show(f"potts{n}, 25 classes: mean time on two threads", seconds["2"] / 25, "s")
-    show(f"potts{n}: one thread's time beside two's", seconds["1"] / seconds["2"], "x", at_least=1.4)
+    seconds, same = np.zeros(2), 0
+    for instance in classes(n):
+        results = []
+        for count in "12":
+            os.environ["CDDOPT_THREADS"] = count
+            results.append(cddopt.solve(instance))
+        seconds += [result.seconds for result in results]
+        same += len({(result.schedule.order, result.lower_bound) for result in results}) == 1
+    show(f"potts{n}: the same schedule and bound on one thread and two", same, "of 25", at_least=25)
+    show(f"potts{n}, 25 classes: mean time on two threads", seconds[1] / 25, "s")
+    show(f"potts{n}: one thread's time beside two's", seconds[0] / seconds[1], "x", at_least=1.5)
 
 
 if __name__ == "__main__":
     two_cores()
-    sections = {"geiger": geiger, "potts": potts, "huge": huge}
-    sections |= {f"threads{n}": partial(threads, n) for n in (300, 500)}
+    sections = {"geiger": geiger, "potts": potts, "huge": huge, "threads500": partial(threads, 500)}
     for section in sys.argv[1:] or sections:
         sections[section]()

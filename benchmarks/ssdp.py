@@ -110,7 +110,7 @@ def wt200() -> None:
 def almeida() -> None:
     for n in (10, 20, 50):
         instances = [families.generate(name) for name in families.expand(f"almeida{n}")]
-        prove(f"almeida, n = {n}", instances, average=0.02)
+        prove(f"almeida, n = {n}", instances, average=0.013 / 3 if n == 50 else 0.02)
 
 
 def idle() -> None:

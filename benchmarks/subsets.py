@@ -50,7 +50,7 @@ def hundred() -> None:
     for kind in CLASSES:
         results = [cddopt.solve(fine_times(kind, 100, *spread)) for spread in SPREADS]
         gaps = [result.gap_percent or 0 for result in results]
-        show(f"auto, {kind}, 100 jobs, times to 10^6: proven in 60 s", gaps.count(0), "of 9")
+        show(f"auto, {kind}, 100 jobs, times to 10^6: proven in 60 s", gaps.count(0), "of 9", at_least=9)
         show("  the longest proof", max((r.seconds for r in results if not r.gap_percent), default=0), "s")
         show("  the worst gap", max(gaps), "%", at_most=0.1)
 

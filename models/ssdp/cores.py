@@ -50,6 +50,8 @@ class Cored(Relaxation, Protocol):
 
 
 class Coring(NamedTuple):
+    """When and how to tune on cores. At depth 1, a core is the whole relaxation."""
+
     least_size: int  # of a relaxation that is worth it
     depth: float  # of the first core, as a share of the gap
     effort: Effort  # on each core

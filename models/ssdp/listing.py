@@ -111,7 +111,7 @@ def along_arcs(jobs: Records, network: Network, halt: Ints, suffixes: Suffixes) 
         return -1
     while node < len(nodes):
         head, time = node, signed(nodes[node].end) - jobs[nodes[node].job].p
-        open_time(jobs, suffixes, time)
+        open_time(jobs, suffixes, head, time)
         while node < len(nodes) and signed(nodes[node].end) - jobs[nodes[node].job].p == time:
             job, end = signed(nodes[node].job), signed(nodes[node].end)
             open_front(suffixes, node, job, before[node].best - priced(jobs[job], end))
@@ -121,9 +121,9 @@ def along_arcs(jobs: Records, network: Network, halt: Ints, suffixes: Suffixes) 
                     slack = tally.limit - avoiding(before[node], signed(fronts[tail].job))
                     numbers = fronts[tail].first, fronts[tail + unsigned(1)].first
                     tally.tests += numbers[1] - numbers[0]
-                    if fronts[tail].least <= slack and not extend(
-                        jobs, suffixes, numbers, node, slack, False
-                    ):
+                    if fronts[tail].least > slack:
+                        continue
+                    if halted(halt) or not extend(jobs, suffixes, numbers, node, slack, False):
                         return -1
             node += 1
         if not close_time(jobs, suffixes, head, node) or halted(halt):
@@ -148,7 +148,7 @@ def along_times(jobs: Records, before: Records, waits: bool, halt: Ints, suffixe
             break
         if label.best >= NO_PATH:
             continue
-        open_time(jobs, suffixes, time)
+        open_time(jobs, suffixes, head, time)
         for place in range(-1 if waits or time < 0 else 0, idle + 1 if time >= 0 else 0):
             job = roster.seated[place] if place >= 0 else idle
             if job < 0:
@@ -162,7 +162,7 @@ def along_times(jobs: Records, before: Records, waits: bool, halt: Ints, suffixe
             slack = tally.limit - rest - priced(jobs[job], end)
             if digest.cost > slack or (job < idle and not seat.earliest <= end <= seat.latest):
                 continue
-            if front + 2 >= len(fronts):
+            if front + 2 >= len(fronts) or halted(halt):
                 return -1
             open_front(suffixes, front, job, rest)
             tally.tests += stop - first

@@ -28,6 +28,8 @@ from .transcript import Transcript
 
 _STEPS_PER_REPAIR = 30
 _MOST_SEARCHED = 60  # With more jobs, a search by the gap takes no more kicks.
+_FEWEST_KICKS = 10  # that are worth a thread
+_SEARCHED_WHOLE = 200  # jobs; with more, ils begins with parts
 _REPAIR_KICKS = 30  # under setups or precedence
 _FIRST_STEP = 1 / 30  # of the gap
 _RESERVE = 1 / 3  # of the time: kept for all the rules, in case the checker's do not finish
@@ -187,10 +189,13 @@ class ExactSearch:
         That is offered once both are done, so that the outcome does not depend on which is faster.
         """
         task, start = self.task, self.task.best_order
-        kicks = min(work // (self.n * min(self.n, 40)), self.n // 2 if self.n > 200 else 10 * self.n)
+        kicks = work // (self.n * min(self.n, 40))
+        if self.n > _SEARCHED_WHOLE and kicks >= _FEWEST_KICKS:  # The first go into parts, and cost little.
+            kicks = min(kicks + self.n // 6, self.n // 2)
+        kicks = min(kicks, 10 * self.n) * (kicks >= _FEWEST_KICKS)
         if self.ties is not None:  # Kicks seldom lead far from the best schedule, and the paths do.
             kicks, start = work // (self.n * 20), self.traced_order()
-        if not self.improve or kicks < (1 if self.ties is not None else 10) or start is None:
+        if not self.improve or kicks == 0 or start is None:
             return bool(step())
         task.seed = (task.seed + 1) % 2**63  # or it would repeat the last search
         found: list[Ints] = []

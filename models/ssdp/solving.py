@@ -14,10 +14,11 @@ from cddopt.core.problem import Problem, default_horizon
 from cddopt.core.task import Findings, Task
 from cddopt.errors import TooLargeError
 
-from ..paths.renting import coarse_bound, first_market
+from ..paths.renting import coarse_bound
 from ..paths.tuning import Effort
 from .cores import Coring
-from .search import ExactSearch, take_up
+from .graph import Graph
+from .search import ExactSearch, take_up, tune
 from .stages import Plan, run_stages
 from .starting import CHEAP_NODES, linked_start, start_by_rents
 from .table import SetupTable
@@ -72,12 +73,19 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
 
 
 def rehearse() -> None:
-    """Compile the kernels, first those that a solve needs last. Without prices, all stages run."""
-    p = np.arange(1, 11)
+    """Compile the kernels in the order in which a solve needs them, but leave it a few to compile."""
+    p, room = np.arange(1, 11), 2**26
     task = take_up(Task(Findings(Problem(p, 7 * p % 11 * 4, 3 * p % 7, 5 * p % 11, idle=False))))
-    search, plan = ExactSearch(task, improve=False), Plan((Effort(0),) * 3, False, 2)
-    run_stages(search, Timeline(search, 2**20), plan, 2**26)
-    first_market(take_up(Task(Findings(task.problem))))
+    search = ExactSearch(task, improve=False)
+    tune(search, timeline := Timeline(search, room), Effort(1), 0)
+    timeline.shrink()
+    timeline.lister(room).run(effort=0)
+    graph = Graph(search, timeline, 2, room)
+    graph.link()
+    graph.shrink()
+    graph.lister(room).run(effort=0)
+    graph.cheapest()
+    graph.sublimate(np.arange(2))
 
 
 def pair_bytes(problem: Problem) -> float:
@@ -108,5 +116,8 @@ def search_all(search: ExactSearch, parameters: Parameters, memory: int) -> None
     if search.n > _FEW_JOBS // 2 and timeline.size <= CHEAP_NODES:
         coring, shrink = _BURSTS, True
     run_stages(
-        search, timeline, Plan(efforts, shrink, parameters.run_length, timeline.size * shrink, coring), memory
+        search,
+        timeline,
+        Plan(efforts, shrink, parameters.run_length, timeline.size // 2 * shrink, coring),
+        memory,
     )

@@ -30,7 +30,8 @@ _LEAST_EFFORT = 2 * 10**6  # the smallest stage 2
 _PAIR_EFFORT = 10  # stage 2, by pair of nodes that can run back to back
 _ROUND_EFFORT = 70  # a round of stage 3, by arc
 _ROUNDS_PER_LIST = 15  # that the first list of stage 3 may take
-_EFFORT_PER_ROW, _EFFORT_PER_WIDTH = 100, 2000  # the latter by unit of time
+# Of its effort, a list gets a row for so much, and a narrow one a suffix at each time for so much.
+_EFFORT_PER_ROW, _EFFORT_PER_WIDTH = 100, 4000
 
 
 class Plan(NamedTuple):
@@ -91,10 +92,8 @@ def _tune_nodes(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan
     if search.task.closed:
         return
     # Among so many nodes the usual first step overshoots, and dozens of dear passes go into braking.
-    caution, terms = (
-        5 if timeline.size > _MANY_NODES else 1,
-        (plan.efforts[0], _SHRINK_AT * plan.shrinks_early),
-    )
+    caution = 5 if timeline.size > _MANY_NODES else 1
+    terms = plan.efforts[0], _SHRINK_AT * plan.shrinks_early
     if isinstance(timeline, Timeline) and plan.coring is not None:
         step = partial(tune_on_cores, search, timeline, plan.coring, *terms, caution)
     else:
@@ -119,9 +118,15 @@ def _tune_arcs(search: ExactSearch, graph: Graph, effort: Effort, memory: int) -
 
 def _try_lists(search: ExactSearch, graph: Graph, effort: int, memory: int) -> int:
     """Make a narrow list for a better schedule, then a whole one. Return its effort if that fails, or 0."""
-    lister = graph.lister(memory)
+    lister, target = graph.lister(memory), search.target
     if (width := effort // (_EFFORT_PER_WIDTH * search.horizon)) >= 5:
         lister.run(width)
+    if search.proven < search.target < target:  # The windows shrink, which ends many more suffixes.
+        del lister
+        if conclude(search, graph, graph.cheapest()):
+            return 0
+        graph.shrink(lightly=True)
+        lister = graph.lister(memory)
     return 0 if search.proven >= search.target else lister.run(effort=effort, rows=effort // _EFFORT_PER_ROW)
 
 
@@ -146,9 +151,8 @@ def _sublimate(search: ExactSearch, graph: Graph, plan: Plan, memory: int) -> No
     spent, wasted = 0, WHOLE
     if search.ties is None:
         graph.shrink(lightly=True)
-        if not (
-            wasted := _try_lists(search, graph, _LEAST_EFFORT + rounds * _ROUND_EFFORT * graph.size, memory)
-        ):
+        wasted = _try_lists(search, graph, _LEAST_EFFORT + rounds * _ROUND_EFFORT * graph.size, memory)
+        if not wasted:
             return
         if graph.size >= _CORING.least_size and tune(search, graph, plan.efforts[2], _SHRINK_AT):
             return

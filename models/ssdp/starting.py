@@ -25,15 +25,7 @@ def start_by_rents(search: ExactSearch, timeline: Timeline, shrink: bool) -> Mar
     calls: list[Callable[[], object]] = []
     if shrink and search.improve:
         # These kicks take about as long as the pass beside them.
-        calls.append(
-            partial(
-                task.improve,
-                market.order(task.problem.p),
-                min(
-                    search.horizon // 1000 if search.n <= 200 else search.n // 4 + search.horizon // 2000, 500
-                ),
-            )
-        )
+        calls.append(partial(task.improve, market.order(task.problem.p), min(search.horizon // 1200, 400)))
     if shrink and timeline.size <= _CERTIFIED_NODES:
         calls.append(timeline.certify)
     together(calls, task.threads)

@@ -96,12 +96,12 @@ def _slot(rows: Records, table: Ints, stamp: int, mask: int, suffix: Any) -> int
 
 
 @inner(forceinline=True)
-def open_time(jobs: Records, suffixes: Suffixes, time: int) -> None:
-    """Get ready for suffixes that start at `time`, and free the rows that no arc can reach from there."""
+def open_time(jobs: Records, suffixes: Suffixes, head: int, time: int) -> None:
+    """Get ready for fronts from `head` on that start at `time`. Free the rows that no arc can reach."""
     rows, values, fronts, tally = suffixes.rows, suffixes.values, suffixes.fronts, suffixes.tally[0]
     if time <= tally.change:
         tally.change = call_roll(jobs, suffixes.roster, time, tally.time)
-    while fronts[tally.oldest].start > time + tally.reach:
+    while tally.oldest < head and fronts[tally.oldest].start > time + tally.reach:
         tally.oldest += 1
     spent, size = fronts[tally.oldest].first - tally.base, tally.size
     if 4 * spent > 3 * size or (8 * spent > size and 4 * size > 3 * len(rows)):

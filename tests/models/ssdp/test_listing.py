@@ -85,3 +85,20 @@ def test_a_list_that_gives_up_proves_nothing(arcs, limits):
     findings, wasted = listed(problem, 10**6, arcs, np.random.default_rng(0), **limits)
     assert wasted > 0
     assert (findings.cost, findings.lower_bound) == (10**6, 0)
+
+
+def test_a_list_over_a_network_without_paths_ends():
+    findings = Findings(Instance([1] * 9, np.arange(9), 2, 3, idle=False).scaled)
+    findings.cost = 1000
+    search = ExactSearch(take_up(Task(findings)), improve=False)
+    timeline = Timeline(search, ROOM)
+    timeline.cheapest()
+    timeline.shrink()
+    graph = Graph(search, timeline, 3, ROOM)
+    assert graph.link()
+    graph.shrink()
+    search.tentative = 1  # The windows stay as they are, and no arc does.
+    windows = graph._windows.copy()
+    graph.shrink(lightly=True)
+    graph._windows = windows
+    assert (graph.size, graph.lister(ROOM).run(), findings.lower_bound) == (0, 0, 1)
