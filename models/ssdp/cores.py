@@ -26,7 +26,7 @@ _SHARES = 1, 1 / 2, 1 / 4, 0  # of a proposed change
 _KICKS = 3  # for each repair
 
 
-class Pricing(NamedTuple):
+class PricedJobs(NamedTuple):
     """What a kernel needs of the search."""
 
     jobs: Records
@@ -37,7 +37,7 @@ class Pricing(NamedTuple):
     halt: Ints
 
 
-Climber = Callable[[Pricing, Floats, Ascent, Effort], float]
+Climber = Callable[[PricedJobs, Floats, Ascent, Effort], float]
 """Improves prices in place, and returns their bound on a core."""
 
 
@@ -95,7 +95,9 @@ def _try_core(
 ) -> tuple[float, int]:
     """Tune the prices on a core. Return what that promised to gain, and the whole relaxation's new path."""
     start, value, proposed = search.prices, search.value(path), search.prices.copy()
-    pricing = Pricing(search.jobs, search.scale, search.cap, float(search.target), search.ends, search.halt)
+    pricing = PricedJobs(
+        search.jobs, search.scale, search.cap, float(search.target), search.ends, search.halt
+    )
     climb = relaxation.core(search.limit - int((1 - depth) * (search.limit - path)))
     promise = min(climb(pricing, proposed, ascent, effort), search.target) - value
     search.check()
@@ -108,7 +110,7 @@ def _try_core(
 
 
 @inner(forceinline=True)
-def _bound(pricing: Pricing, path: int, total: int) -> tuple[float, float]:
+def _bound(pricing: PricedJobs, path: int, total: int) -> tuple[float, float]:
     return np.inf if path >= NO_PATH else (path + total) / pricing.scale, pricing.target
 
 
@@ -133,11 +135,11 @@ def _over_arcs(core: Any, prices: Floats, slope: Floats, best: float) -> tuple[f
 
 @kernel
 def climb_nodes(
-    grid: Any, before: Records, pricing: Pricing, prices: Floats, ascent: Ascent, effort: Effort
+    grid: Any, before: Records, pricing: PricedJobs, prices: Floats, ascent: Ascent, effort: Effort
 ) -> float:
     return compiled_climb(_over_nodes, (pricing, grid, before), prices, ascent, effort, pricing.halt)[0]
 
 
 @kernel
-def climb_arcs(network: Any, pricing: Pricing, prices: Floats, ascent: Ascent, effort: Effort) -> float:
+def climb_arcs(network: Any, pricing: PricedJobs, prices: Floats, ascent: Ascent, effort: Effort) -> float:
     return compiled_climb(_over_arcs, (pricing, network), prices, ascent, effort, pricing.halt)[0]

@@ -18,7 +18,7 @@ from ..paths.renting import coarse_bound
 from ..paths.tuning import Effort
 from .cores import Coring
 from .graph import Graph
-from .search import ExactSearch, take_up, tune
+from .search import ExactSearch, take_up
 from .stages import Plan, run_stages
 from .starting import CHEAP_NODES, linked_start, start_by_rents
 from .table import SetupTable
@@ -73,11 +73,13 @@ def solve(task: Task, parameters: Parameters = DEFAULTS) -> None:
 
 
 def rehearse() -> None:
-    """Compile the kernels in the order in which a solve needs them, but leave it a few to compile."""
+    """Compile the kernels in the order in which a solve needs them, but leave it those that tune."""
     p, room = np.arange(1, 11), 2**26
     task = take_up(Task(Findings(Problem(p, 7 * p % 11 * 4, 3 * p % 7, 5 * p % 11, idle=False))))
     search = ExactSearch(task, improve=False)
-    tune(search, timeline := Timeline(search, room), Effort(1), 0)
+    start_by_rents(search, timeline := Timeline(search, room), shrink=False)
+    search.prices = np.zeros(len(p))  # so that no stage closes the gap
+    timeline.cheapest()
     timeline.shrink()
     timeline.lister(room).run(effort=0)
     graph = Graph(search, timeline, 2, room)

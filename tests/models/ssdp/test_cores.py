@@ -16,7 +16,7 @@ from cddopt.models.ssdp.timeline import Timeline
 @pytest.mark.parametrize("arcs", [False, True])
 @pytest.mark.parametrize("kind", ["no-idle", "idle", "weighted-tardiness"])
 def test_the_bound_rises_and_stays_true(kind, arcs):
-    rng, risen = np.random.default_rng(0), 0
+    rng, risen = np.random.default_rng(0), []
     for instance in oracle.random_instances(kind, 30, seed=7, min_jobs=5, max_jobs=8):
         findings, optimum = Findings(instance.scaled), oracle.scaled_optimum(instance.scaled)
         findings.cost = 2 * optimum + 9
@@ -33,8 +33,9 @@ def test_the_bound_rises_and_stays_true(kind, arcs):
         tune_on_cores(search, relaxation, coring, Effort(60), 0.75)
         assert first <= search.proven
         assert findings.lower_bound <= optimum
-        risen += first < search.proven
-    assert risen > 10
+        if first < optimum - findings.cost + search.task.best_cost:
+            risen.append(first < search.proven)
+    assert sum(risen) > len(risen) / 2
 
 
 def test_one_thread_and_two_give_the_same_result(monkeypatch):

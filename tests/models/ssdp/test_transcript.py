@@ -68,15 +68,17 @@ def test_each_bound_on_the_way_is_confirmed(kind, monkeypatch):
         monkeypatch.setattr(rents, "MOST_KNOTS", int(rng.choice([1, 3, 9])))
         monkeypatch.setattr(stages, "_FIRST_ROOM", rng.choice([3000, 2**25]))
         monkeypatch.setattr(stages, "_FIRST_ROOM_PER_NODE", 0)
-        monkeypatch.setattr(stages, "_try_lists", try_lists if rng.random() < 0.4 else lambda *arguments: 1)
         monkeypatch.setattr(
             stages, "_CORING", stages._CORING._replace(least_size=int(rng.choice([0, 10**6])))
         )
-        findings, reports = written(instance, rng.permutation(instance.n), int(rng.choice([0, 2, 20])), 3)
-        assert findings.cost == findings.lower_bound == optimum
-        for bound, proof, demands in reports:
-            assert_accepted(instance, bound, proof, demands)
-            rules.update(rule for step in proof.get("steps", []) for rule in step)
+        order, steps = rng.permutation(instance.n), int(rng.choice([0, 2, 20]))
+        for lists in (try_lists, lambda *arguments: 1):
+            monkeypatch.setattr(stages, "_try_lists", lists)
+            findings, reports = written(instance, order, steps, 3)
+            assert findings.cost == findings.lower_bound == optimum
+            for bound, proof, demands in reports:
+                assert_accepted(instance, bound, proof, demands)
+                rules.update(rule for step in proof.get("steps", []) for rule in step)
     assert rules.keys() == {"rents", "narrow", "sift", "prices", "split", "list"}
 
 
