@@ -161,6 +161,8 @@ class Graph:
         label_backward(search.jobs, self._network, self._after, limit, self._keep, search.halt)
         search.check()
         arcs = int(np.count_nonzero(self._keep)) + 1
+        if self._bytes + min(nodes, arcs) * NODE_BYTES + arcs * ARC_BYTES > self._room:
+            return partial(climb_arcs, self._network)
         core = self._allocate(min(nodes, arcs + 1), arcs, 2**62)
         sizes = compress(self._network, self._keep, core, np.empty(nodes, dtype=np.uint32), search.halt)
         search.check()
@@ -191,6 +193,10 @@ class Graph:
         if sizes[0] >= 0:
             search.record("split", Demand(0, *sizes), (search.ranked[jobs] + 1).tolist())
         return self._adopt(built, *sizes)
+
+    def leaves_room(self, memory: int) -> bool:
+        """Whether the reversed copy that a list needs fits beside the network."""
+        return 2 * self._bytes < memory
 
     def lister(self, memory: int) -> Lister:
         """`shrink` has just been called."""

@@ -118,6 +118,8 @@ def _tune_arcs(search: ExactSearch, graph: Graph, effort: Effort, memory: int) -
 
 def _try_lists(search: ExactSearch, graph: Graph, effort: int, memory: int) -> int:
     """Make a narrow list for a better schedule, then a whole one. Return its effort if that fails, or 0."""
+    if not graph.leaves_room(memory):
+        return _ROUND_EFFORT * graph.size + 1
     lister, target = graph.lister(memory), search.target
     if (width := effort // (_EFFORT_PER_WIDTH * search.horizon)) >= 5:
         lister.run(width)

@@ -74,6 +74,7 @@ def blind_outlook(rules: Canon) -> Outlook:
 
 
 def queue_of(rules: Canon, stretches: Records) -> Ints:
+    """Return each job with its earliest end, in the order that finishes any set of them soonest."""
     earliest = np.full(len(rules.twin), rules.horizon + 1)
     np.minimum.at(earliest, stretches["job"], stretches["earliest"])
     jobs = (earliest - rules.jobs["p"][:-1]).argsort(kind="stable")
