@@ -4,15 +4,16 @@ In the smoothed bound a job spreads over its end times, with weight exp(−cost 
 rent is linear between knots, so its integral R is a quadratic spline: three `controls` fix it at any time.
 """
 
+from bisect import bisect
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .crew import take_part, with_crew
 from .jit import halted, inner, lean, signed, unsigned
 from .jobs import Records, cost_at
 from .problem import Floats, Ints
-from .threads import together
 
 _STRETCH = np.dtype(
     [(name, np.float64) for name in ("start", "length", "first", "last", "paid", "rent", "bend")]
@@ -28,17 +29,18 @@ _SAMPLES = 2  # for each job and stretch
 _FAINT = 12.0  # A weight below exp(−12) counts as none.
 _DAMPING, _SHORTEST, _STEPS = 1e-6, 1e-5, 15
 _ENOUGH = 0.03  # of heat · horizon, which is about what smoothing costs the bound
-_PART = 10_000  # pairs of a job and a knot that are worth a thread
+_PARTS = (4_000, 120_000, 600_000)  # pairs of a job and a knot that are worth 2, 4 and 8 parts
 
 
-class _Part(NamedTuple):
-    """Some of the jobs, with room for their share of the gradient and of the negated Hessian's lower half."""
+class _Parts(NamedTuple):
+    """By part of the jobs: its share of the value, the gradient and the negated Hessian's lower half."""
 
-    jobs: Records
-    slope: Floats
-    curve: Floats
+    totals: Floats
+    slopes: Floats
+    curves: Floats
     samples: Records
-    mean: Floats
+    means: Floats
+    derive: Ints  # one flag: whether this round is to fill the slopes and curves
 
 
 class Tenants(NamedTuple):
@@ -58,46 +60,45 @@ def improve_rents(
     stretches = np.zeros(len(knots), dtype=_STRETCH)
     stretches["start"], stretches["length"][:-1] = knots, lengths
     stretches["first"][:-1], stretches["last"][:-1] = lengths / 2 / widths[:-1], lengths / 2 / widths[1:]
-    work = len(jobs) * size // _PART
-    count = 8 if work > 60 else 4 if work > 12 else 2 if work > 1 else 1
-    parts = [
-        _Part(
-            jobs[part::count].copy(),
-            np.empty(size),
-            np.zeros((size, size)),
-            np.empty(_SAMPLES * size + 4, _SAMPLE),
-            np.empty(size + 6),
-        )
-        for part in range(count)
-    ]
-    slope, curve = parts[0].slope, parts[0].curve
+    count = 2 ** bisect(_PARTS, len(jobs) * size)
+    parts = _Parts(
+        np.empty(count),
+        np.empty((count, size)),
+        np.zeros((count, size, size)),
+        np.empty((count, _SAMPLES * size + 4), _SAMPLE),
+        np.empty((count, size + 22)),  # The threads' rows end a cache line apart.
+        np.zeros(1, np.int64),
+    )
+    slope, curve = parts.slopes[0], parts.curves[0]
+    spread = partial(_spread, jobs, parts, stretches, heat, halt)
 
-    def value_at(point: Floats, derive: bool) -> float:
+    def value_at(point: Floats, derive: bool, board: Ints) -> float:
         _lay_out(stretches, widths, point)
-        spread = together([partial(_spread, part, stretches, heat, derive, halt) for part in parts], threads)
-        for part in parts[1:] if derive else ():
-            np.add(slope, part.slope, out=slope)
-            np.add(curve, part.curve, out=curve)
+        parts.derive[0] = derive
+        spread(count, board)
+        for part in range(1, count * derive):
+            np.add(slope, parts.slopes[part], out=slope)
+            np.add(curve, parts.curves[part], out=curve)
         if derive and crowd != 1:
             np.multiply(slope, crowd, out=slope)
             np.multiply(curve, crowd, out=curve)
-        return crowd * sum(spread) - _sell(waits, widths, point, heat, derive, slope, curve)
+        return crowd * sum(parts.totals.tolist()) - _sell(waits, widths, point, heat, derive, slope, curve)
 
-    controls, length = np.append(0, np.cumsum(rents * widths)), 1.0
-    for _ in range(_STEPS):
-        value, step = value_at(controls, derive=True), slope.copy()
-        _solve(curve, _DAMPING / heat, widths, step, halt)
-        hoped, length = float((slope * step).sum()), min(1.0, 2 * length)
-        if halt[0] or not hoped > _ENOUGH * heat * knots[-1]:
-            break
-        while (
-            length > _SHORTEST and not value_at(controls + length * step, False) > value + length * hoped / 10
-        ):
-            length /= 2.5
-        if length <= _SHORTEST:
-            break
-        controls += length * step
-    return np.diff(controls) / widths
+    def ascend(board: Ints) -> Floats:
+        controls, length = np.append(0, np.cumsum(rents * widths)), 1.0
+        for _ in range(_STEPS):
+            value, step = value_at(controls, True, board), slope.copy()
+            _solve(curve, _DAMPING / heat, widths, step, halt)
+            hoped, length = float((slope * step).sum()), min(1.0, 2 * length)
+            if halt[0] or not hoped > _ENOUGH * heat * knots[-1]:
+                break
+            while not value_at(controls + length * step, False, board) > value + length * hoped / 10:
+                if (length := length / 2.5) <= _SHORTEST:
+                    return controls
+            controls += length * step
+        return controls
+
+    return np.diff(with_crew(ascend, partial(spread, 0), min(threads, count))) / widths
 
 
 @lean
@@ -125,20 +126,37 @@ def _stretch_at(stretches: Records, time: float) -> int:
     return low
 
 
-@lean(fastmath=True)
-def _spread(part: _Part, stretches: Records, heat: float, derive: bool, halt: Ints) -> float:
-    """Return the sum of the jobs' soft minima, and `derive` the part's `slope` and `curve`."""
-    jobs, slope, curve, samples, _ = part
+@lean
+def _spread(
+    jobs: Records, parts: _Parts, stretches: Records, heat: float, halt: Ints, posted: int, board: Ints
+) -> None:
+    part = take_part(board, posted, signed(-1))
+    while part >= 0:
+        parts.totals[part] = _spread_part(jobs, parts, part, stretches, heat, halt)
+        part = take_part(board, posted, part)
+
+
+@inner(fastmath=True)
+def _spread_part(
+    jobs: Records, parts: _Parts, part: int, stretches: Records, heat: float, halt: Ints
+) -> float:
+    """Return the sum of the soft minima of a part's jobs, and derive its slope and curve if asked."""
+    slope, curve, samples, derive = (
+        parts.slopes[part],
+        parts.curves[part],
+        parts.samples[part],
+        parts.derive[0],
+    )
     last, total = unsigned(len(stretches) - 2), 0.0
     for row in range(len(slope) * derive):
         slope[row] = 0
         for column in range(row + 1):
             curve[row, column] = 0
-    for index in range(len(jobs)):
+    for index in range(part, len(jobs), len(parts.totals)):
         if halted(halt):
             break
         job, count, least = jobs[index], 0, 1e300
-        warmth, opening, phase = heat * job.p, unsigned(0), index * 0.618034 % 1
+        warmth, opening, phase = heat * job.p, unsigned(0), index // len(parts.totals) * 0.618034 % 1
         # Each job tries its own dates, and then other times than the job before it.
         for date in (job.earliest, job.due_from, job.due, job.latest):
             end, sample = min(max(date, job.earliest), job.latest), samples[count]
@@ -176,14 +194,14 @@ def _spread(part: _Part, stretches: Records, heat: float, derive: bool, halt: In
         if kept:
             total += least - warmth * np.log(mass)
         if derive:
-            _add_moments(part, stretches, job.p, warmth, mass, kept)
+            _add_moments((slope, curve, samples, parts.means[part]), stretches, job.p, warmth, mass, kept)
     return total
 
 
 @inner(fastmath=True)
-def _add_moments(part: _Part, stretches: Records, p: float, warmth: float, mass: float, count: int) -> None:
+def _add_moments(part: Any, stretches: Records, p: float, warmth: float, mass: float, count: int) -> None:
     """Add the mean of one job's use of the controls to `slope`, and their covariance to `curve`."""
-    _, slope, curve, samples, mean = part
+    slope, curve, samples, mean = part
     size = len(slope)
     low, high, use = size, 0, mean[size:]
     for row in range(size):

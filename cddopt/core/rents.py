@@ -7,6 +7,7 @@ horizon, and each job's minimum is a good first price for a path through time.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,12 @@ from .jobs import JOB, Records, cost_at, job_records, slope_at, terms_of
 from .newton import Tenants, improve_rents
 from .orders import best_ends
 from .problem import Floats, Ints, Problem, cost_ceiling, default_horizon
+from .threads import together
 
 # Each term of the bound errs by less than (knots + 50)·2⁻⁵² of the greatest cost or rent.
 MOST_KNOTS, _ROUNDING = 400, 1e-12
 _FIRST_KNOTS, _FIRST_HEAT, _COOLING = 12, 16, 4
+_PART = 20_000  # pairs of a job and a knot that are worth waking a thread
 _FLOAT_JOB = np.dtype([(name, np.float64) for name in JOB.names or ()])
 
 
@@ -80,13 +83,18 @@ def _float_jobs(problem: Problem) -> Records:
     return job_records(problem, default_horizon(problem))[:-1].view(np.int64).astype(float).view(_FLOAT_JOB)
 
 
-def market_of(problem: Problem, knots: Floats, rents: Floats, halt: Ints) -> Market:
+def market_of(problem: Problem, knots: Floats, rents: Floats, halt: Ints, threads: int = 1) -> Market:
     """Place each job where it is cheapest at these rents."""
     jobs = _float_jobs(problem)
     rents = np.nan_to_num(rents, posinf=0, neginf=0).clip(0 if problem.idle else -1e30, 1e30)
     paid = np.append(0, np.cumsum(np.diff(knots) * (rents[1:] + rents[:-1]) / 2))
     least, ends = np.full((len(jobs), len(knots) - 1), np.inf), np.zeros(len(jobs))
-    _place_jobs(jobs, knots, rents, paid, least, ends, halt)
+    count = min(1 + least.size // _PART, threads)
+    parts = [slice(len(jobs) * part // count, len(jobs) * (part + 1) // count) for part in range(count)]
+    together(
+        [partial(_place_jobs, jobs[at], knots, rents, paid, least[at], ends[at], halt) for at in parts],
+        threads,
+    )
     prices = np.nan_to_num(least.min(axis=1), posinf=0)
     error = _ROUNDING * (len(jobs) + 1) * (cost_ceiling(problem) + knots[-1] * np.abs(rents).max())
     value = -math.inf if halt[0] else math.fsum(prices.tolist()) - float(paid[-1] + error)

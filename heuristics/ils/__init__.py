@@ -43,7 +43,7 @@ def warm_start(task: Task, parameters: NoParameters = NO_PARAMETERS) -> None:
     elif task.start is None and has_hard_windows(problem):
         _run(task, 200)  # Any schedule at all is worth more work than a better one.
     elif n > _MOST_WARM_JOBS and not task.iterations:
-        task.offer(_first_order(_without_useless_waiting(problem), task.halt))
+        task.offer(_first_order(_without_useless_waiting(problem), task))
     else:
         _run(task, min(n // 4, 12))
 
@@ -76,15 +76,15 @@ def _run(task: Task, default_kicks: int) -> None:
         with searching(task, default_kicks) as search:
             start = task.start
             if start is None or len(start) > FEW_JOBS:  # With many jobs, a poor start is hard to mend.
-                own = _first_order(problem, task.halt)
+                own = _first_order(problem, task)
                 start = (
                     own if start is None or order_cost(problem, own) < order_cost(problem, start) else start
                 )
             _search(problem, start, search)
 
 
-def _first_order(problem: Problem, halt: Ints) -> Ints:
-    return keeping(problem.precedence, first_order(loosened(problem), halt))
+def _first_order(problem: Problem, task: Task) -> Ints:
+    return keeping(problem.precedence, first_order(loosened(problem), task.halt, task.threads))
 
 
 def _search(problem: Problem, start: Ints, search: Search) -> Ints:

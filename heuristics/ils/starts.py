@@ -18,7 +18,7 @@ _SAMPLE, _KNOTS_FOR_A_SAMPLE = 8000, 64  # Of twice as many jobs or more, only a
 _FINE_ROUNDS = 3
 
 
-def first_order(problem: Problem, halt: Ints) -> Ints:
+def first_order(problem: Problem, halt: Ints, threads: int = 1) -> Ints:
     """Return the jobs by due date or, if they are too many to descend from there, a relaxation's order."""
     if is_total_tardiness(problem):
         return _modified_due_date(problem)
@@ -32,18 +32,18 @@ def first_order(problem: Problem, halt: Ints) -> Ints:
     cost = penalised_cost(shop, order, steep)
     if cost == 0:
         return order
-    rented = _by_rents(problem, order, halt)
+    rented = _by_rents(problem, order, halt, threads)
     return rented if penalised_cost(shop, rented, steep) < cost else order
 
 
-def _by_rents(problem: Problem, order: Ints, halt: Ints) -> Ints:
+def _by_rents(problem: Problem, order: Ints, halt: Ints, threads: int) -> Ints:
     """Return the jobs by the times that they choose if they may overlap, but pay rent for the machine."""
     n = len(order)
     stride = max(1, n // _SAMPLE)
     most = min(n // _JOBS_PER_KNOT, _MOST_KNOTS if stride == 1 else _KNOTS_FOR_A_SAMPLE)
-    finest = (found[:2] for found in finer_rents(problem, order, most, halt, stride=stride) if found[2])
+    finest = (found[:2] for found in finer_rents(problem, order, most, halt, threads, stride) if found[2])
     last = next(islice(finest, _FINE_ROUNDS - 1, None), None)  # A halt ends the rounds sooner.
-    return order if last is None else market_of(problem, *last, halt).order(problem.p)
+    return order if last is None else market_of(problem, *last, halt, threads).order(problem.p)
 
 
 def _modified_due_date(problem: Problem) -> Ints:

@@ -52,7 +52,7 @@ def _guess(task: Task) -> Ints:
 
 
 def _proven(task: Task, problem: Problem, knots: Floats, rates: Floats) -> Market:
-    market = market_of(problem, knots, rates, task.halt)
+    market = market_of(problem, knots, rates, task.halt, task.threads)
     if market.value > 0:
         task.prove(math.ceil(market.value), "search")
     return market
