@@ -5,6 +5,7 @@ A core only proposes prices. Each bound comes from a pass over the whole relaxat
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from cddopt.core.jit import inner, kernel
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Floats, Ints
+from cddopt.core.threads import together
 
 from ..paths.labels import NO_PATH
 from ..paths.prices import set_prices
@@ -45,8 +47,8 @@ class Cored(Relaxation, Protocol):
     @property
     def size(self) -> int: ...
 
-    def core(self, limit: int) -> Climber:
-        """Take the paths within this limit. `cheapest` has just been called."""
+    def core(self, limit: int) -> Climber | None:
+        """Take the paths within this limit, if there is room. `cheapest` has just been called."""
 
 
 class Coring(NamedTuple):
@@ -56,6 +58,7 @@ class Coring(NamedTuple):
     depth: float  # of the first core, as a share of the gap
     effort: Effort  # on each core
     settled: float  # The prices are, once a core promises less than this share of the gap.
+    overlaps: bool = False  # whether the relaxation shrinks while its core is tuned, and not before
 
 
 def tune_on_cores(
@@ -64,49 +67,66 @@ def tune_on_cores(
     coring: Coring,
     effort: Effort,
     shrink_at: float,
+    path: int,
     caution: float = 1,
 ) -> bool:
-    """Do as `tune` does, but on cores for as long as the relaxation is large and they keep their promise."""
-    depth, shrunk_at, ascent, steps = coring.depth, math.inf, first_ascent(search, caution), effort.steps
-    path, labelled = 0, False
+    """Do as `tune` does, but on cores for as long as the relaxation is large and they keep their promise.
+
+    It starts from the cheapest `path` at the present prices.
+    """
+    depth, ascent, steps = coring.depth, first_ascent(search, caution), effort.steps
+    shrunk_at, shrink = math.inf, partial(relaxation.shrink, lightly=True)
+    if conclude(search, relaxation, path):
+        return True
     while steps > 0 and relaxation.size >= coring.least_size and depth <= max(coring.depth, _DEEPEST):
-        if not labelled and conclude(search, relaxation, path := relaxation.cheapest()):
-            return True
+        left = search.target - search.value(path)
+        shrinks = (
+            bool(shrink_at) and left < shrink_at * shrunk_at and (steps < effort.steps or coring.overlaps)
+        )
+        shrunk_at = left if shrinks else shrunk_at
+        if shrinks and not coring.overlaps:
+            shrink()
+            if conclude(search, relaxation, path := relaxation.cheapest()):
+                return True
+        if not (climb := relaxation.core(search.limit - int((1 - depth) * (search.limit - path)))):
+            break
         each = coring.effort._replace(steps=min(steps, coring.effort.steps))
-        steps, value = steps - each.steps, search.value(path)
-        promise, path = _try_core(search, relaxation, path, depth, ascent, each)
+        steps, value, proposed = steps - each.steps, search.value(path), search.prices.copy()
+        jobs = PricedJobs(
+            search.jobs.copy(), search.scale, search.cap, float(search.target), search.ends, search.halt
+        )
+        calls: list[Callable[[], Any]] = [partial(climb, jobs, proposed, ascent, each)]
+        promise = (
+            min(
+                together(calls + [shrink] * (shrinks and coring.overlaps), search.task.threads)[0],
+                search.target,
+            )
+            - value
+        )
+        del climb, calls
+        search.check()
+        path = _move_prices(search, relaxation, proposed, value)
         if search.value(path) - value < promise / 2:
             depth, ascent = 3 * depth, first_ascent(search, 3 * caution)
         if conclude(search, relaxation, path):
             return True
         search.repair(_KICKS)
-        left = search.target - search.value(path)
-        if path > search.limit or promise < coring.settled * (promise + left):
+        if path > search.limit or promise < coring.settled * (promise + search.target - search.value(path)):
             return conclude(search, relaxation, path)
-        labelled = not (shrink_at and left < shrink_at * shrunk_at)
-        if not labelled:
-            shrunk_at = left
-            relaxation.shrink(lightly=True)
     return tune(search, relaxation, effort._replace(steps=steps), shrink_at, ascent)
 
 
-def _try_core(
-    search: ExactSearch, relaxation: Cored, path: int, depth: float, ascent: Ascent, effort: Effort
-) -> tuple[float, int]:
-    """Tune the prices on a core. Return what that promised to gain, and the whole relaxation's new path."""
-    start, value, proposed = search.prices, search.value(path), search.prices.copy()
-    pricing = PricedJobs(
-        search.jobs, search.scale, search.cap, float(search.target), search.ends, search.halt
-    )
-    climb = relaxation.core(search.limit - int((1 - depth) * (search.limit - path)))
-    promise = min(climb(pricing, proposed, ascent, effort), search.target) - value
-    search.check()
-    # Prices that exploit what the core lacks are taken back, as the bound is concave in them.
+def _move_prices(search: ExactSearch, relaxation: Relaxation, proposed: Floats, value: float) -> int:
+    """Go as far towards these prices as keeps the bound at its `value`, and return the new cheapest path.
+
+    Prices may exploit what the core lacks. A part of the change then does better, as the bound is concave.
+    """
+    start = search.prices
     for share in _SHARES:
         search.prices = start + share * (proposed - start)
         if search.value(path := relaxation.cheapest()) >= value:
             break
-    return promise, path
+    return path
 
 
 @inner(forceinline=True)

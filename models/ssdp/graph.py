@@ -156,15 +156,14 @@ class Graph:
         self._compress()
         self._rests = 2 if self.size > 0.85 * size else 0
 
-    def core(self, limit: int) -> Climber:
-        search, nodes = self._search, len(self._network.nodes)
-        label_backward(search.jobs, self._network, self._after, limit, self._keep, search.halt)
+    def core(self, limit: int) -> Climber | None:
+        search, network, nodes = self._search, self._network, len(self._network.nodes)
+        arcs = label_backward(search.jobs, network, self._after, limit, self._keep, search.halt) + 1
         search.check()
-        arcs = int(np.count_nonzero(self._keep)) + 1
         if self._bytes + min(nodes, arcs) * NODE_BYTES + arcs * ARC_BYTES > self._room:
-            return partial(climb_arcs, self._network)
-        core = self._allocate(min(nodes, arcs + 1), arcs, 2**62)
-        sizes = compress(self._network, self._keep, core, np.empty(nodes, dtype=np.uint32), search.halt)
+            return None
+        core, renamed = self._allocate(min(nodes, arcs + 1), arcs, 2**62), np.empty(nodes, dtype=np.uint32)
+        sizes = compress(network, self._after, self._keep, core, renamed, search.halt)
         search.check()
         return partial(climb_arcs, core.cut(*sizes))
 
@@ -243,8 +242,8 @@ class Graph:
 
     def _compress(self) -> None:
         self._search.check()
-        renamed = np.empty(len(self._network.nodes), dtype=np.uint32)
-        nodes, arcs = compress(self._network, self._keep, self._network, renamed, self._search.halt)
+        network, renamed = self._network, np.empty(len(self._network.nodes), dtype=np.uint32)
+        nodes, arcs = compress(network, self._after, self._keep, network, renamed, self._search.halt)
         self._search.check()
         move_labels(self._after, renamed)
         self._network = self._network.cut(nodes, arcs)

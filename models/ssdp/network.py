@@ -82,30 +82,40 @@ def trace_network(jobs: Records, network: Network, slope: Floats, ends: Ints) ->
 @lean
 def label_backward(
     jobs: Records, network: Network, after: Records, limit: int, keep: Flags, halt: Ints
-) -> None:
-    """Label each node with its paths to the sink, itself included. Keep the arcs on one within `limit`."""
+) -> int:
+    """Label each node with its paths to the sink, itself included. Keep the arcs on one within `limit`.
+
+    Return how many those are. A node with none gets the label NEVER, and its arcs' flags mean nothing.
+    """
     (nodes, tails, before), idle = network, len(jobs) - 1
-    sink = len(nodes) - 1
+    sink, kept = len(nodes) - 1, 0
     for node in range(sink + 1):
         if halted(halt):
-            return
+            return 0
         reset(after[node], 0 if node == sink else NEVER)
     for head in range(sink, 0, -1):
         if halted(halt):
-            return
+            return 0
         job, label = signed(nodes[head].job), after[head]
+        if before[head].best + label.best > limit:
+            label.best = NEVER
+            continue
         own = priced(jobs[job], signed(nodes[head].end))
-        label.best, label.second = min(label.best + own, NEVER), min(label.second + own, NEVER)
+        label.best, label.second = label.best + own, min(label.second + own, NEVER)
         for arc in range(nodes[head - 1].stop, nodes[head].stop):
             tail = tails[arc]
             onward = avoiding(label, signed(nodes[tail].job))
             keep[arc] = avoiding(before[tail], job) + onward <= limit
             if keep[arc]:
                 admit(after[tail], onward, NOBODY if job == idle else job)
+                kept += 1
+    return kept
 
 
 @lean
-def compress(network: Network, keep: Flags, left: Network, renamed: Indices, halt: Ints) -> tuple[int, int]:
+def compress(
+    network: Network, after: Records, keep: Flags, left: Network, renamed: Indices, halt: Ints
+) -> tuple[int, int]:
     """Copy the kept arcs that the source reaches, with their nodes, to `left`. Return how many.
 
     That may be the network itself. `renamed` gets one more than each node's new index, or 0 if it is gone.
@@ -117,7 +127,7 @@ def compress(network: Network, keep: Flags, left: Network, renamed: Indices, hal
         if halted(halt):
             break
         had, stop = arcs, nodes[head].stop
-        for arc in range(first, stop):
+        for arc in range(first, stop if after[head].best < NEVER else first):
             tail = renamed[tails[arc]]
             left.tails[unsigned(arcs)] = tail - 1
             arcs += keep[arc] & (tail > 0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.jit import halted, lean, signed, unsigned
+from cddopt.core.jit import halted, kernel, lean, signed, unsigned
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints
 
@@ -42,7 +42,7 @@ def last_predecessors(precedes: Flags, counted: Flags) -> Ints:
     return (len(precedes) - 1 - others[::-1].argmax(axis=0)) * others.any(axis=0)
 
 
-@lean
+@kernel
 def narrow(
     jobs: Records, windows: Records, precedes: Flags, ties: Ties | None, horizon: int, halt: Ints
 ) -> None:
@@ -58,38 +58,42 @@ def narrow(
     for job in range(n):
         tail = max(tail, max(jobs[job].due, jobs[job].earliest) - jobs[job].p)
         tail = max(tail, horizon if jobs[job].latest < horizon or ties is not None else 0)
+    ahead, behind = np.zeros(n, np.int64), np.zeros(n, np.int64)  # the work that precedes and follows a job
+    for i in range(n):
+        for j in range(n):
+            ahead[j] += jobs[i].p * (precedes[i, j] & (i != j))
+            behind[i] += jobs[j].p * (precedes[i, j] & (i != j))
     changed = True
     while changed:
         changed = False
-        for j in range(n):
+        for i in range(n):
             if halted(halt):
                 return
-            late, earliest = jobs[j], windows[j].earliest
-            regular = earliest - late.p >= since
-            for i in range(n):
-                if i == j or precedes[i, j]:
+            early, latest = jobs[i], windows[i].latest
+            for j in range(n):
+                if precedes[i, j] | (windows[j].latest < windows[i].earliest) | (i == j):
                     continue
-                early, latest = jobs[i], windows[i].latest
-                heavier = early.beta >= late.beta
-                known = earliest + early.p > latest
+                late, earliest = jobs[j], windows[j].earliest
+                regular, heavier = earliest - late.p >= since, early.beta >= late.beta
+                known = apart = earliest + early.p > latest
                 if earliest - late.p >= tail:
                     known |= early.beta * late.p + (i < j) > late.beta * early.p
-                if i < j and heavier and early.p == late.p and early.alpha <= late.alpha:
+                if (i < j) & heavier & (early.p == late.p) and early.alpha <= late.alpha:
                     sooner = early.earliest <= late.earliest and early.latest <= late.latest
                     known |= sooner and early.due_from <= late.due_from
-                if regular and i < j:
-                    known |= late.due >= latest or (heavier and early.p <= late.p)
-                elif regular and heavier and early.p <= late.p and early.due < earliest:
+                better = regular & heavier & (early.p <= late.p)
+                if i < j:
+                    known |= better | (regular & (late.due >= latest))
+                elif better & (early.due < earliest):
                     known |= early.beta > late.beta or (early.p < late.p and early.beta > 0)
-                precedes[i, j] = known if is_loose(ties, i, j) else earliest + early.p > latest
+                if known if is_loose(ties, i, j) else apart:
+                    precedes[i, j] = True
+                    ahead[j] += early.p
+                    behind[i] += late.p
         for j in range(n):
             if halted(halt):
                 return
-            earliest, latest = jobs[j].p, horizon
-            for i in range(n):
-                if i != j:
-                    earliest += jobs[i].p * precedes[i, j]
-                    latest -= jobs[i].p * precedes[j, i]
+            earliest, latest = jobs[j].p + ahead[j], horizon - behind[j]
             for i in range(0 if ties is None else n):
                 earliest = max(earliest, (windows[i].earliest + jobs[j].p) * is_tied(ties, i, j))
                 latest = min(latest, windows[i].latest - jobs[i].p) if is_tied(ties, j, i) else latest

@@ -23,7 +23,7 @@ _MANY_NODES = 15 * 10**6
 _SHRINK_AT = 0.75  # of the gap at the last deletion
 _RETUNE_AT = 1.5  # times the least size since stage 3 last tuned the prices
 _MOST_TRACKED = 10  # jobs in one round of stage 3
-_CORING = Coring(least_size=300_000, depth=0.08, effort=Effort(150, 60, 0.03), settled=0.08)
+_CORING = Coring(least_size=300_000, depth=0.08, effort=Effort(150, 60, 0.03), settled=0.08, overlaps=True)
 _WIDTHS = 100, 2000, WHOLE  # of lists under precedences: suffixes at each time
 # A list's effort is counted in tests of a suffix. So many take as long as:
 _LEAST_EFFORT = 2 * 10**6  # the smallest stage 2
@@ -54,8 +54,11 @@ def run_stages(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan,
     memory, prices, sceptical = memory - timeline.bytes, search.prices, task.findings.sceptical
     if isinstance(timeline, Timeline) and search.ties is None and search.transcript is None:
         # It is worth it while there are fewer suffixes at a time than there would be arcs.
-        rows = timeline.pairs * longest_step(task.problem) // (2 * search.horizon)
-        effort = _LEAST_EFFORT + _PAIR_EFFORT * timeline.pairs
+        pairs = timeline.pairs
+        rows, effort = (
+            pairs * longest_step(task.problem) // (2 * search.horizon),
+            _LEAST_EFFORT + _PAIR_EFFORT * pairs,
+        )
         timeline.lister(memory).run(effort=effort, rows=rows + _LEAST_EFFORT // _EFFORT_PER_ROW)
         if task.closed:
             return
@@ -94,10 +97,12 @@ def _tune_nodes(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan
     # Among so many nodes the usual first step overshoots, and dozens of dear passes go into braking.
     caution = 5 if timeline.size > _MANY_NODES else 1
     terms = plan.efforts[0], _SHRINK_AT * plan.shrinks_early
-    if isinstance(timeline, Timeline) and plan.coring is not None:
-        step = partial(tune_on_cores, search, timeline, plan.coring, *terms, caution)
-    else:
-        step = partial(tune, search, timeline, *terms, first_ascent(search, caution))
+
+    def step() -> bool:
+        if isinstance(timeline, Timeline) and plan.coring is not None:
+            return tune_on_cores(search, timeline, plan.coring, *terms, timeline.cheapest(), caution)
+        return tune(search, timeline, *terms, first_ascent(search, caution))
+
     search.kicking(plan.first_work, step)
     if isinstance(timeline, SetupTable) and not search.task.closed:
         search.search_by_gap()
@@ -113,7 +118,8 @@ def _tune_arcs(search: ExactSearch, graph: Graph, effort: Effort, memory: int) -
         graph.shrink()
         if not _try_lists(search, graph, _LEAST_EFFORT + _ROUND_EFFORT * graph.size // 2, memory):
             return True
-    return tune_on_cores(search, graph, _CORING, effort, _SHRINK_AT)
+        return tune(search, graph, effort, _SHRINK_AT)
+    return tune_on_cores(search, graph, _CORING, effort, _SHRINK_AT, graph.trace())
 
 
 def _try_lists(search: ExactSearch, graph: Graph, effort: int, memory: int) -> int:

@@ -1,6 +1,5 @@
 """What comes before stage 1: the first prices, the first windows, and any ramps."""
 
-from collections.abc import Callable
 from functools import partial
 
 from cddopt.core.rents import Market
@@ -22,15 +21,15 @@ def start_by_rents(search: ExactSearch, timeline: Timeline, shrink: bool) -> Mar
     task = search.task
     market = first_market(task) if shrink or timeline.size > CHEAP_NODES else guessed_market(task)
     search.prices = market.prices[search.ranked]
-    calls: list[Callable[[], object]] = []
-    if shrink and search.improve:
-        # These kicks take about as long as the pass beside them.
-        calls.append(partial(task.improve, market.order(task.problem.p), min(search.horizon // 1200, 400)))
-    if shrink and timeline.size <= _CERTIFIED_NODES:
-        calls.append(timeline.certify)
-    together(calls, task.threads)
-    if shrink and not task.closed:
-        timeline.confine(market)
+
+    def confine() -> None:
+        if search.improve:
+            task.improve(market.order(task.problem.p), min(search.horizon // 1200, 400))
+        if not task.closed:
+            timeline.confine(market)
+
+    if shrink:
+        together([timeline.certify] * (timeline.size <= _CERTIFIED_NODES) + [confine], task.threads)
     return market
 
 
