@@ -25,7 +25,6 @@ from .search import ExactSearch, Relaxation, conclude, first_ascent, tune
 
 _DEEPEST = 0.4  # of the gap
 _SHARES = 1, 1 / 2, 1 / 4, 0  # of a proposed change
-_KICKS = 3  # for each repair
 
 
 class PricedJobs(NamedTuple):
@@ -52,12 +51,13 @@ class Cored(Relaxation, Protocol):
 
 
 class Coring(NamedTuple):
-    """When and how to tune on cores. At depth 1, a core is the whole relaxation."""
+    """When and how to tune on cores."""
 
     least_size: int  # of a relaxation that is worth it
     depth: float  # of the first core, as a share of the gap
     effort: Effort  # on each core
     settled: float  # The prices are, once a core promises less than this share of the gap.
+    kicks: int = 3  # for the repair after each core
     overlaps: bool = False  # whether the relaxation shrinks while its core is tuned, and not before
 
 
@@ -78,7 +78,7 @@ def tune_on_cores(
     shrunk_at, shrink = math.inf, partial(relaxation.shrink, lightly=True)
     if conclude(search, relaxation, path):
         return True
-    while steps > 0 and relaxation.size >= coring.least_size and depth <= max(coring.depth, _DEEPEST):
+    while steps > 0 and relaxation.size >= coring.least_size and depth <= _DEEPEST:
         left = search.target - search.value(path)
         shrinks = (
             bool(shrink_at) and left < shrink_at * shrunk_at and (steps < effort.steps or coring.overlaps)
@@ -110,7 +110,7 @@ def tune_on_cores(
             depth, ascent = 3 * depth, first_ascent(search, 3 * caution)
         if conclude(search, relaxation, path):
             return True
-        search.repair(_KICKS)
+        search.repair(coring.kicks)
         if path > search.limit or promise < coring.settled * (promise + search.target - search.value(path)):
             return conclude(search, relaxation, path)
     return tune(search, relaxation, effort._replace(steps=steps), shrink_at, ascent)

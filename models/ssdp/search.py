@@ -191,7 +191,7 @@ class ExactSearch:
         task, start = self.task, self.task.best_order
         kicks = work // (self.n * min(self.n, 40))
         if self.n > _SEARCHED_WHOLE and kicks >= _FEWEST_KICKS:  # The first go into parts, and cost little.
-            kicks = min(kicks + self.n // 6, self.n // 2)
+            kicks = min(3 * kicks, kicks + self.n // 6, self.n // 2)
         kicks = min(kicks, 10 * self.n) * (kicks >= _FEWEST_KICKS)
         if self.ties is not None:  # Kicks seldom lead far from the best schedule, and the paths do.
             kicks, start = work // (self.n * 20), self.traced_order()

@@ -27,8 +27,8 @@ from .transcript import Transcript
 
 _FEW_JOBS, _FEW_NODES = 50, 3 * 10**6
 _NODE_CORES = Coring(least_size=0, depth=0.08, effort=Effort(50), settled=0.3)
-# Among few nodes a step takes less time than Python does, so the steps run compiled, on all the nodes.
-_BURSTS = Coring(least_size=0, depth=1, effort=Effort(25), settled=0.3)
+# Among few nodes a step takes less time than Python does, and a list soon ends. Steps on a core run compiled.
+_BURSTS = _NODE_CORES._replace(depth=0.3, settled=0.6, kicks=1)
 _BYTES_PER_PAIR = 12  # of jobs: their precedences, and the lists of the first grid
 _MOST_TIED_JOBS = 3000  # under precedences; working out their ties takes n³ steps, and cannot be halted
 

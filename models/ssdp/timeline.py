@@ -115,9 +115,7 @@ class Timeline:
         self._certify(path)
 
     def core(self, limit: int) -> Climber:
-        kept, free = (
-            (self.grid, -1) if limit >= self._search.limit else self._sift(limit, self.windows.copy())
-        )
+        kept, free = self._sift(limit, self.windows.copy())
         return partial(climb_nodes, kept if free >= 0 else self.grid, self._before)
 
     def shrink(self, lightly: bool = False) -> None:

@@ -29,7 +29,7 @@ def test_the_bound_rises_and_stays_true(kind, arcs):
             assert relaxation.link()
         first = search.bound(path := relaxation.cheapest())
         # The shallowest core is a single path, on which any bound can be promised.
-        coring = Coring(0, float(rng.choice([1e-9, 0.1, 1])), Effort(10), 0.01, arcs)
+        coring = Coring(0, float(rng.choice([1e-9, 0.1, 0.4])), Effort(10), 0.01, overlaps=arcs)
         tune_on_cores(search, relaxation, coring, Effort(60), 0.75, path)
         assert first <= search.proven
         assert findings.lower_bound <= optimum
