@@ -11,12 +11,13 @@ import sys
 from functools import partial
 
 import numpy as np
-from harness import show, two_cores
+from harness import fastest, show, two_cores
 from ils import geiger_instances
 from ssdp import LEVELS, watching_memory
 
 import cddopt
 from cddopt import Instance
+from cddopt.core.threads import together
 
 
 def classes(n: int) -> list[Instance]:
@@ -52,17 +53,21 @@ def huge() -> None:
 
 
 def threads(n: int) -> None:
-    seconds, same = np.zeros(2), 0
+    seconds, control, same = np.zeros(2), np.zeros(2), 0
+    search = partial(cddopt.solve, cddopt.generate("potts100-t0.6-r0.2-k1"), "ils", iterations=1000)
+    search()
     for instance in classes(n):
         results = []
-        for count in "12":
-            os.environ["CDDOPT_THREADS"] = count
+        for count in (1, 2):
+            os.environ["CDDOPT_THREADS"] = str(count)
             results.append(cddopt.solve(instance))
+            control[count - 1] += fastest(partial(together, [search, search], count), repeats=1)
         seconds += [result.seconds for result in results]
         same += len({(result.schedule.order, result.lower_bound) for result in results}) == 1
     show(f"potts{n}: the same schedule and bound on one thread and two", same, "of 25", at_least=25)
     show(f"potts{n}, 25 classes: mean time on two threads", seconds[1] / 25, "s")
     show(f"potts{n}: one thread's time beside two's", seconds[0] / seconds[1], "x", at_least=1.5)
+    show("the same for two searches that share nothing", control[0] / control[1], "x")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ A core only proposes prices. Each bound comes from a pass over the whole relaxat
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -79,32 +79,21 @@ def tune_on_cores(
     if conclude(search, relaxation, path):
         return True
     while steps > 0 and relaxation.size >= coring.least_size and depth <= _DEEPEST:
-        left = search.target - search.value(path)
-        shrinks = (
-            bool(shrink_at) and left < shrink_at * shrunk_at and (steps < effort.steps or coring.overlaps)
-        )
-        shrunk_at = left if shrinks else shrunk_at
-        if shrinks and not coring.overlaps:
-            shrink()
-            if conclude(search, relaxation, path := relaxation.cheapest()):
-                return True
-        if not (climb := relaxation.core(search.limit - int((1 - depth) * (search.limit - path)))):
-            break
+        left, beside = search.target - search.value(path), []
+        if shrink_at and left < shrink_at * shrunk_at:
+            if coring.overlaps:
+                shrunk_at, beside = left, [shrink]
+            elif steps < effort.steps:
+                shrunk_at = left
+                shrink()
+                if conclude(search, relaxation, path := relaxation.cheapest()):
+                    return True
         each = coring.effort._replace(steps=min(steps, coring.effort.steps))
-        steps, value, proposed = steps - each.steps, search.value(path), search.prices.copy()
-        jobs = PricedJobs(
-            search.jobs.copy(), search.scale, search.cap, float(search.target), search.ends, search.halt
-        )
-        calls: list[Callable[[], Any]] = [partial(climb, jobs, proposed, ascent, each)]
-        promise = (
-            min(
-                together(calls + [shrink] * (shrinks and coring.overlaps), search.task.threads)[0],
-                search.target,
-            )
-            - value
-        )
-        del climb, calls
-        search.check()
+        limit = search.limit - int((1 - depth) * (search.limit - path))
+        value, proposed = search.value(path), search.prices.copy()
+        if (promised := _climb(search, relaxation.core(limit), (proposed, ascent, each), beside)) is None:
+            break
+        steps, promise = steps - each.steps, promised - value
         path = _move_prices(search, relaxation, proposed, value)
         if search.value(path) - value < promise / 2:
             depth, ascent = 3 * depth, first_ascent(search, 3 * caution)
@@ -114,6 +103,23 @@ def tune_on_cores(
         if path > search.limit or promise < coring.settled * (promise + search.target - search.value(path)):
             return conclude(search, relaxation, path)
     return tune(search, relaxation, effort._replace(steps=steps), shrink_at, ascent)
+
+
+def _climb(
+    search: ExactSearch,
+    core: Climber | None,
+    terms: tuple[Floats, Ascent, Effort],
+    beside: Sequence[Callable[[], Any]],
+) -> float | None:
+    """Improve the prices of `terms` on a core, if there is one, and return the bound that it promises."""
+    if core is None:
+        return None
+    jobs = search.jobs.copy()  # What runs `beside` needs the present prices.
+    pricing = PricedJobs(jobs, search.scale, search.cap, float(search.target), search.ends, search.halt)
+    calls: list[Callable[[], Any]] = [partial(core, pricing, *terms), *beside]
+    promised = together(calls, search.task.threads)[0]
+    search.check()
+    return min(float(promised), search.target)
 
 
 def _move_prices(search: ExactSearch, relaxation: Relaxation, proposed: Floats, value: float) -> int:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from .precedence import narrow
 from .ties import GIVEN, ties_of
 from .transcript import Transcript
 
+Value = TypeVar("Value")
 _STEPS_PER_REPAIR = 30
 _MOST_SEARCHED = 60  # With more jobs, a search by the gap takes no more kicks.
 _FEWEST_KICKS = 10  # that are worth a thread
@@ -61,6 +62,7 @@ class ExactSearch:
         self.ranked, self.scale = rank_order(problem), choose_scale(problem)
         self.jobs = scaled_jobs(problem, self.horizon, self.scale, self.ranked)
         self.tentative = NO_PATH
+        self._roams = False  # whether the next kicks start from the paths; it flips when they gain nothing
         # By job: 1 − its uses on the latest path, and when it last ended on any path.
         self.slope, ends = np.ones(self.n), np.zeros(self.n, dtype=np.int64)
         order = self.ranked if task.best_order is None else task.best_order
@@ -183,27 +185,41 @@ class ExactSearch:
             for order in together([partial(task.improved, order, kicks) for order in starts], task.threads):
                 task.offer(order)
 
-    def kicking(self, work: int, step: Callable[[], object]) -> bool:
+    def kicking(self, work: int, step: Callable[[], Value]) -> Value:
         """Take a step, and meanwhile search for a better schedule, for about as long as `work` arcs take.
 
         That is offered once both are done, so that the outcome does not depend on which is faster.
         """
-        task, start = self.task, self.task.best_order
-        kicks = work // (self.n * min(self.n, 40))
-        if self.n > _SEARCHED_WHOLE and kicks >= _FEWEST_KICKS:  # The first go into parts, and cost little.
-            kicks = min(3 * kicks, kicks + self.n // 6, self.n // 2)
-        kicks = min(kicks, 10 * self.n) * (kicks >= _FEWEST_KICKS)
-        if self.ties is not None:  # Kicks seldom lead far from the best schedule, and the paths do.
-            kicks, start = work // (self.n * 20), self.traced_order()
+        task, kicks = self.task, self._kicks_for(work)
+        # Kicks seldom lead far from the best schedule, and the paths do.
+        start = self.traced_order() if self._roams or self.ties is not None else task.best_order
         if not self.improve or kicks == 0 or start is None:
-            return bool(step())
+            return step()
         task.seed = (task.seed + 1) % 2**63  # or it would repeat the last search
         found: list[Ints] = []
+
+        def lead() -> Value:
+            outcome = step()
+            if task.closed:  # Nothing is left to find.
+                self.halt[0] = 1
+            return outcome
+
         try:
-            return bool(together([step, lambda: found.append(task.improved(start, kicks))], task.threads)[0])
+            calls: list[Callable[[], Any]] = [lead, lambda: found.append(task.improved(start, kicks))]
+            return cast(Value, together(calls, task.threads)[0])
         finally:
             for order in found:
-                task.offer(order)
+                self._roams ^= not task.offer(order)
+
+    def _kicks_for(self, work: int) -> int:
+        if self.ties is not None:
+            return work // (self.n * 20)
+        kicks = work // (self.n * min(self.n, 40))
+        if kicks < _FEWEST_KICKS:
+            return 0
+        if self.n > _SEARCHED_WHOLE:  # The first go into parts, and cost little.
+            return min(3 * kicks, kicks + self.n // 6, self.n // 2)
+        return min(kicks, 10 * self.n)
 
 
 class Relaxation(Protocol):

@@ -29,6 +29,7 @@ _WIDTHS = 100, 2000, WHOLE  # of lists under precedences: suffixes at each time
 _LEAST_EFFORT = 2 * 10**6  # the smallest stage 2
 _PAIR_EFFORT = 10  # stage 2, by pair of nodes that can run back to back
 _ROUND_EFFORT = 70  # a round of stage 3, by arc
+_EFFORT_PER_KICKED_ARC = 100  # Kicks then take about half as long as the list beside them may.
 _ROUNDS_PER_LIST = 15  # that the first list of stage 3 may take
 # Of its effort, a list gets a row for so much, and a narrow one a suffix at each time for so much.
 _EFFORT_PER_ROW, _EFFORT_PER_WIDTH = 100, 4000
@@ -142,9 +143,10 @@ def _list(search: ExactSearch, graph: Graph, memory: int) -> None:
     """Stage 3 under precedences. Narrow lists find the best schedule, and a whole one proves it."""
     for width in _WIDTHS:
         graph.shrink()
-        while graph.lister(memory).run(width):
+        while not graph.leaves_room(memory) or graph.lister(memory).run(width):
             if not search.lower_target():
                 return
+            graph.shrink()
         if search.proven >= search.target:
             return
 
@@ -175,7 +177,8 @@ def _sublimate(search: ExactSearch, graph: Graph, plan: Plan, memory: int) -> No
             tuned = graph.size
         size = graph.size
         if spent >= 2 * wasted:
-            if not (more := _try_lists(search, graph, _LEAST_EFFORT + rounds * spent, memory)):
+            lists = partial(_try_lists, search, graph, _LEAST_EFFORT + rounds * spent, memory)
+            if not (more := search.kicking(spent // _EFFORT_PER_KICKED_ARC, lists)):
                 return
             wasted += more + _ROUND_EFFORT * size
         spent += _ROUND_EFFORT * size
