@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.problem import longest_step
+from cddopt.core.problem import longest_step, windows_of
 
 from ..paths.labels import NO_PATH
 from ..paths.tuning import Effort
@@ -54,13 +54,7 @@ def run_stages(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan,
     timeline.shrink()
     memory, prices, sceptical = memory - timeline.bytes, search.prices, task.findings.sceptical
     if isinstance(timeline, Timeline) and search.ties is None and search.transcript is None:
-        # It is worth it while there are fewer suffixes at a time than there would be arcs.
-        pairs = timeline.pairs
-        rows, effort = (
-            pairs * longest_step(task.problem) // (2 * search.horizon),
-            _LEAST_EFFORT + _PAIR_EFFORT * pairs,
-        )
-        timeline.lister(memory).run(effort=effort, rows=rows + _LEAST_EFFORT // _EFFORT_PER_ROW)
+        _list_without_arcs(search, timeline, memory)
         if task.closed:
             return
     patient = sceptical or task.problem.precedence is not None  # A list finds its own better schedules.
@@ -107,6 +101,15 @@ def _tune_nodes(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan
     search.kicking(plan.first_work, step)
     if isinstance(timeline, SetupTable) and not search.task.closed:
         search.search_by_gap()
+
+
+def _list_without_arcs(search: ExactSearch, timeline: Timeline, memory: int) -> None:
+    """Go on while there are fewer suffixes at a time than there would be arcs."""
+    problem, pairs = search.task.problem, timeline.pairs
+    if windows_of(problem).release.any():  # Each suffix then takes a pass over the jobs, and few lists end.
+        return
+    rows = pairs * longest_step(problem) // (2 * search.horizon) + _LEAST_EFFORT // _EFFORT_PER_ROW
+    timeline.lister(memory).run(effort=_LEAST_EFFORT + _PAIR_EFFORT * pairs, rows=rows)
 
 
 def _tune_arcs(search: ExactSearch, graph: Graph, effort: Effort, memory: int) -> bool:
