@@ -108,18 +108,11 @@ def search_all(search: ExactSearch, parameters: Parameters, memory: int) -> None
         run_stages(search, first, Plan(efforts, True, 0, work), memory)
         return
     timeline = Timeline(search, memory // 4)
-    # Prices tuned among fewer nodes make a weaker certificate, and with few jobs it often closes the gap.
-    shrink = search.n > _FEW_JOBS or timeline.size > _FEW_NODES
-    start_by_rents(search, timeline, shrink)
-    patience = 24 if search.n <= _FEW_JOBS // 2 else min(14 + search.n // 10, 30)
+    # With very few jobs stage 1 often closes the gap, and without deletions its prices certify that.
+    shrink = search.n > _FEW_JOBS // 2 or timeline.size > _FEW_NODES
+    start_by_rents(search, timeline, search.n > _FEW_JOBS or (shrink and timeline.size > CHEAP_NODES))
+    patience = min(14 + search.n // 10, 30) if search.n > _FEW_JOBS // 2 else 24
     efforts = Effort(steps, patience, 0.15), Effort(steps, 60, 0.03), Effort(steps, 40, 0.05)
-    coring = _NODE_CORES if timeline.size > _FEW_NODES else None
-    # With very few jobs, stage 1 often closes the gap by itself, which makes a certificate.
-    if search.n > _FEW_JOBS // 2 and timeline.size <= CHEAP_NODES:
-        coring, shrink = _BURSTS, True
-    run_stages(
-        search,
-        timeline,
-        Plan(efforts, shrink, parameters.run_length, timeline.size // 2 * shrink, coring),
-        memory,
-    )
+    coring = _NODE_CORES if timeline.size > _FEW_NODES else _BURSTS if shrink else None
+    plan = Plan(efforts, shrink, parameters.run_length, timeline.size // 2 * shrink, coring)
+    run_stages(search, timeline, plan, memory)
