@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ..core.decimals import plain
-from ..core.features import is_linked
-from ..core.problem import NO_SCHEDULE, Problem, compact, default_horizon, windows_of
+from ..core.features import RELEASE, TESTS, is_linked
+from ..core.problem import NO_SCHEDULE, Problem, compact, default_horizon
 from ..core.task import Demand
 from ..instance import Instance
 from ..schedule import Schedule
@@ -47,7 +47,7 @@ class Limits:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._p = problem, problem.p.tolist()
-        self._reads_all_jobs = problem.precedence is not None or bool(windows_of(problem).release.any())
+        self._reads_all_jobs = problem.precedence is not None or TESTS[RELEASE](problem)
         self._links = sum(
             0 if table is None else table.size for table in (problem.setups, problem.precedence)
         )

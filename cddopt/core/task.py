@@ -77,6 +77,7 @@ class Task:
         The job order to start from, or None. It has been offered already.
     halt
         One int64 that turns non-zero at the time limit or on Ctrl-C. Kernels poll it with `jit.halted`.
+        A method may set it too, to end its other threads once the task is closed.
     checkable
         Whether the checker's limits admit a proof whose steps make these demands.
     threads

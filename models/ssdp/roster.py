@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cddopt.core.features import RELEASE, TESTS
 from cddopt.core.jit import inner, signed, unsigned
 from cddopt.core.jobs import Records
 from cddopt.core.problem import Ints, Problem, longest_step, windows_of
@@ -38,7 +39,7 @@ class Roster(NamedTuple):
 
 def is_regular(problem: Problem) -> bool:
     """Whether any job may end sooner, and loses nothing by it."""
-    return problem.setups is None and not problem.alpha.any() and not windows_of(problem).release.any()
+    return problem.setups is None and not problem.alpha.any() and not TESTS[RELEASE](problem)
 
 
 def new_roster(problem: Problem, ranked: Ints, windows: Records, precedes: Flags) -> Roster:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cddopt.core.problem import longest_step, windows_of
+from cddopt.core.features import RELEASE, TESTS
+from cddopt.core.problem import longest_step
 
 from ..paths.labels import NO_PATH
 from ..paths.tuning import Effort
@@ -106,7 +107,7 @@ def _tune_nodes(search: ExactSearch, timeline: Timeline | SetupTable, plan: Plan
 def _list_without_arcs(search: ExactSearch, timeline: Timeline, memory: int) -> None:
     """Go on while there are fewer suffixes at a time than there would be arcs."""
     problem, pairs = search.task.problem, timeline.pairs
-    if windows_of(problem).release.any():  # Each suffix then takes a pass over the jobs, and few lists end.
+    if TESTS[RELEASE](problem):  # Each suffix then takes a pass over the jobs, and few lists end.
         return
     rows = pairs * longest_step(problem) // (2 * search.horizon) + _LEAST_EFFORT // _EFFORT_PER_ROW
     timeline.lister(memory).run(effort=_LEAST_EFFORT + _PAIR_EFFORT * pairs, rows=rows)
